@@ -1,0 +1,1 @@
+"""Inverse design of waveguide cross-slot directional couplers."""

@@ -1,0 +1,14 @@
+"""The largest input that is accepted: above any real job, and below what would exhaust a laptop."""
+
+MAX_SLOTS = 1000  # in a design, all rows together
+MAX_SEARCHED_SLOTS = 100  # per row, in a target
+MAX_FREQUENCIES = 20_001
+MAX_TRIALS = 100_000
+MAX_WORKERS = 256
+MAX_GOALS = 50
+MAX_PHRASE_CHARACTERS = 500  # one goal or one value
+MAX_EXPRESSION_DEPTH = 20
+MAX_TARGET_BYTES = 256 * 1024
+MAX_FILE_BYTES = 32 * 1024 * 1024  # a design, a front, a checkpoint or a Touchstone file
+MIN_SIZE_MM = 1e-4
+MAX_SIZE_MM = 1e6

@@ -1,0 +1,1 @@
+"""Couplers and frequencies in, S-parameters out."""

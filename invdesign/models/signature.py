@@ -1,0 +1,26 @@
+"""All that the rest of the package knows of a model."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from invdesign.geometry.arrays import Complexes, Floats
+from invdesign.geometry.design import Design, Population
+
+Scatter = Callable[[Population, Floats], Complexes]
+"""Designs and frequencies in GHz to S[design, frequency, 4, 4]. Ports: in, through, backward, forward."""
+
+
+@dataclass(frozen=True)
+class Model:
+    """A forward model and the range that it holds in.
+
+    `scatter` trusts its input. `review` is the gate before it: it raises InputError for a design or frequencies
+    that the model cannot evaluate, and otherwise returns the warnings that belong beside the result.
+    A search keeps its slots inside `width_ratios` and `longest_wavelengths`.
+    """
+
+    name: str
+    scatter: Scatter
+    review: Callable[[Design, Floats], list[str]]
+    width_ratios: tuple[float, float]  # least and greatest W/L of a cross
+    longest_wavelengths: float  # greatest slot length, in free-space wavelengths

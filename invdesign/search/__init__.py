@@ -1,0 +1,1 @@
+"""Root-finding, constrained and Pareto search, yield and refinement, on any model."""

@@ -1,0 +1,1 @@
+"""Target text to goals and a design space: the one place that knows units and spellings."""
