@@ -1,0 +1,96 @@
+"""The standard rectangular guides, WR-650 to WR-3. docs/targets.md names the sources."""
+
+import math
+from typing import NamedTuple
+
+from invdesign.geometry.guide import Guide, single_mode_band
+
+
+class StandardGuide(NamedTuple):
+    """A guide by its three names, with its recommended band and the wall of its usual tube."""
+
+    eia: str
+    rcsc: str
+    iec: str
+    guide: Guide
+    band_ghz: tuple[float, float]
+    wall_mm: float
+
+
+STANDARD_GUIDES = (
+    StandardGuide("WR-650", "WG6", "R14", Guide(165.1, 82.55), (1.12, 1.7), 2.032),
+    StandardGuide("WR-510", "WG7", "R18", Guide(129.54, 64.77), (1.45, 2.2), 2.032),
+    StandardGuide("WR-430", "WG8", "R22", Guide(109.22, 54.61), (1.7, 2.6), 2.032),
+    StandardGuide("WR-340", "WG9A", "R26", Guide(86.36, 43.18), (2.2, 3.3), 2.032),
+    StandardGuide("WR-284", "WG10", "R32", Guide(72.136, 34.036), (2.6, 3.95), 2.032),
+    StandardGuide("WR-229", "WG11A", "R40", Guide(58.166, 29.083), (3.3, 4.9), 1.626),
+    StandardGuide("WR-187", "WG12", "R48", Guide(47.5488, 22.1488), (3.95, 5.85), 1.626),
+    StandardGuide("WR-159", "WG13", "R58", Guide(40.386, 20.193), (4.9, 7.05), 1.626),
+    StandardGuide("WR-137", "WG14", "R70", Guide(34.8488, 15.7988), (5.85, 8.2), 1.626),
+    StandardGuide("WR-112", "WG15", "R84", Guide(28.4988, 12.6238), (7.05, 10.0), 1.626),
+    StandardGuide("WR-90", "WG16", "R100", Guide(22.86, 10.16), (8.2, 12.4), 1.27),
+    StandardGuide("WR-75", "WG17", "R120", Guide(19.05, 9.525), (10.0, 15.0), 1.27),
+    StandardGuide("WR-62", "WG18", "R140", Guide(15.7988, 7.8994), (12.4, 18.0), 1.016),
+    StandardGuide("WR-51", "WG19", "R180", Guide(12.954, 6.477), (15.0, 22.0), 1.016),
+    StandardGuide("WR-42", "WG20", "R220", Guide(10.668, 4.318), (18.0, 26.5), 1.016),
+    StandardGuide("WR-34", "WG21", "R260", Guide(8.636, 4.318), (22.0, 33.0), 1.016),
+    StandardGuide("WR-28", "WG22", "R320", Guide(7.112, 3.556), (26.5, 40.0), 1.016),
+    StandardGuide("WR-22", "WG23", "R400", Guide(5.6896, 2.8448), (33.0, 50.0), 1.016),
+    StandardGuide("WR-19", "WG24", "R500", Guide(4.7752, 2.3876), (40.0, 60.0), 1.016),
+    StandardGuide("WR-15", "WG25", "R620", Guide(3.7592, 1.8796), (50.0, 75.0), 1.016),
+    StandardGuide("WR-12", "WG26", "R740", Guide(3.0988, 1.5494), (60.0, 90.0), 1.016),
+    StandardGuide("WR-10", "WG27", "R900", Guide(2.54, 1.27), (75.0, 110.0), 1.016),
+    StandardGuide("WR-8", "WG28", "R1200", Guide(2.032, 1.016), (90.0, 140.0), 0.762),
+    StandardGuide("WR-6", "WG29", "R1400", Guide(1.651, 0.8255), (110.0, 170.0), 0.762),
+    StandardGuide("WR-5", "WG30", "R1800", Guide(1.2954, 0.6477), (140.0, 220.0), 0.762),
+    StandardGuide("WR-4", "WG31", "R2200", Guide(1.0922, 0.5461), (170.0, 260.0), 0.762),
+    StandardGuide("WR-3", "WG32", "R2600", Guide(0.8636, 0.4318), (220.0, 325.0), 0.762),
+)
+
+# The part of the single-mode band that standard guides use: 1.25 to 1.89 times the cut-off.
+_USUAL_SHARES = (0.25, 0.89)
+_SIZE_TOLERANCE = 1e-3  # catalogues round: 15.8 × 7.9 mm is WR-62
+
+
+def standard_of(guide: Guide) -> StandardGuide | None:
+    """The standard guide of this size, if there is one."""
+    for standard in STANDARD_GUIDES:
+        sides = ((guide.a_mm, standard.guide.a_mm), (guide.b_mm, standard.guide.b_mm))
+        if all(math.isclose(*pair, rel_tol=_SIZE_TOLERANCE) for pair in sides):
+            return standard
+    return None
+
+
+def nearest_standard(guide: Guide) -> StandardGuide:
+    """The standard guide whose broad side is nearest in ratio."""
+    return min(STANDARD_GUIDES, key=lambda standard: abs(math.log(standard.guide.a_mm / guide.a_mm)))
+
+
+def guide_label(guide: Guide) -> str:
+    """The size, with the EIA name if it has one: WR-90 (22.86 × 10.16 mm)."""
+    standard = standard_of(guide)
+    return f"{standard.eia} ({guide})" if standard else str(guide)
+
+
+def usual_band(main: Guide, coupled: Guide) -> tuple[float, float]:
+    """The recommended band, in GHz, common to two guides that share a single-mode band."""
+    starts, stops = zip(_own_band(main), _own_band(coupled), strict=True)
+    start, stop = _inner_band(main, coupled)
+    # Neighbouring sizes such as WR-90 and WR-62 work together, though their recommended bands barely meet.
+    overlap_is_useful = min(stops) - max(starts) > (stop - start) / 4
+    return (max(starts), min(stops)) if overlap_is_useful else (start, stop)
+
+
+def _own_band(guide: Guide) -> tuple[float, float]:
+    standard = nearest_standard(guide)
+    same_modes = math.isclose(guide.a_mm, standard.guide.a_mm, rel_tol=_SIZE_TOLERANCE) and (
+        guide.b_mm <= guide.a_mm / 2 * (1 + 2 * _SIZE_TOLERANCE)
+    )
+    return standard.band_ghz if same_modes else _inner_band(guide, guide)
+
+
+def _inner_band(main: Guide, coupled: Guide) -> tuple[float, float]:
+    start, stop = single_mode_band(main, coupled)
+    digits = 2 - math.floor(math.log10(stop - start)) if stop > start else 3
+    low, high = (round(start + share * (stop - start), digits) for share in _USUAL_SHARES)
+    return low, high

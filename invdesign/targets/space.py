@@ -1,0 +1,181 @@
+"""The design space and the workshop, from the keys that were given and defaults that suit the goals."""
+
+import math
+import re
+from dataclasses import replace
+from typing import get_args
+
+from invdesign.errors import InputError
+from invdesign.geometry.guide import LIGHT_SPEED, Guide
+from invdesign.limits import MAX_SEARCHED_SLOTS, MIN_SIZE_MM
+from invdesign.targets.defaults import Defaults
+from invdesign.targets.expressions import ANGLE, COUNT, LENGTH, RATIO, Measure, parse_span, parse_spans
+from invdesign.targets.goals import Quantity, Specification
+from invdesign.targets.keys import Keys
+from invdesign.targets.spelling import plain, quoted
+from invdesign.targets.target import DesignSpace, Dimension, Span, Taper, Workshop
+from invdesign.targets.units import check_size, read_size, read_tolerance
+from invdesign.text import suggest
+
+_VARIABLE = ("offset", "rotation", "spacing", "width")
+_TAPERS: dict[str, Taper] = {
+    **{taper: taper for taper in get_args(Taper)},
+    **dict.fromkeys(("chebychev", "tchebycheff", "tchebyscheff", "tschebyscheff", "dolphchebyshev"), "chebyshev"),
+    **dict.fromkeys(("equal", "none"), "uniform"),
+}
+
+
+def read_workshop(keys: Keys, specification: Specification) -> Workshop:
+    def cutters(texts: list[str], in_one_string: bool) -> tuple[float, ...]:
+        spans = _spans(texts, in_one_string, LENGTH)
+        for low, high in spans:
+            if low != high:
+                raise InputError('a cutter has one diameter; list them, as in ["1 mm", "1.5 mm"]')
+            check_size(low)
+        return tuple(sorted({span.low for span in spans}))
+
+    machined = "machining" in keys or any(goal.quantity == Quantity.YIELD for goal in specification.goals)
+    return Workshop(
+        keys.read_each("cutters", cutters) if "cutters" in keys else (),
+        keys.read("resolution", read_size) if "resolution" in keys else None,
+        keys.read("machining", read_tolerance, "0.02 mm") if machined else None,
+    )
+
+
+def read_space(keys: Keys, specification: Specification, main: Guide, coupled: Guide, wall: str) -> DesignSpace:
+    """`wall` is the default for that key."""
+    centre = specification.band.centre_ghz
+    symbols = {"a": main.a_mm, "b": main.b_mm, "lambda": LIGHT_SPEED / centre}
+    lengths = replace(LENGTH, symbols=symbols | {"lambda_g": 2 * math.pi / float(main.beta(centre))})
+    defaults = Defaults(specification, main, coupled)
+    reader = _DimensionReader(keys, keys.read_each("vary", _read_vary) if "vary" in keys else set())
+
+    wall_mm = keys.read("wall", lambda text: read_size(text, lengths, zero_allowed=True), wall)
+    if "width" in keys:
+        if "width_ratio" in keys:
+            raise InputError(f"{keys.source}: width and width_ratio both set the arms' width; keep one")
+        width = reader.read("width", lengths)
+    else:
+        width = reader.read("width_ratio", RATIO, defaults.width_ratio("cutters" in keys or "width" in reader.vary))
+    narrowest = min(span.low for span in width.spans) if "width" in keys else 0.0
+    length = reader.read("length", lengths, defaults.length(narrowest))
+    offset = reader.read("offset", lengths) if "offset" in keys else None
+    centred = offset is not None and any(is_centred(span, main) for span in offset.spans)
+    rows = keys.read("rows", _read_rows, defaults.rows(centred))
+    offset = offset or reader.read("offset", lengths, defaults.offset(rows, "offset" in reader.vary))
+    rotation = reader.read("rotation", ANGLE, defaults.rotation("rotation" in reader.vary))
+    spacing = reader.read("spacing", lengths, defaults.spacing("spacing" in reader.vary))
+    slots = reader.slots(defaults.slots())
+    taper = keys.read("taper", _read_taper, defaults.taper(length))
+    min_web = keys.read("min_web", lambda text: read_size(text, lengths, zero_allowed=True), defaults.min_web())
+    return DesignSpace(
+        main,
+        coupled,
+        wall_mm,
+        slots,
+        rows,
+        length,
+        width,
+        "width" not in keys,
+        offset,
+        rotation,
+        spacing,
+        taper,
+        min_web,
+    )
+
+
+def is_centred(offset: Span, main: Guide) -> bool:
+    """Whether an offset is fixed on the centre line, to within how it would be typed."""
+    return all(math.isclose(end, main.a_mm / 2, rel_tol=1e-3) for end in offset)
+
+
+class _DimensionReader:
+    """Reads the dimensions of slots, and notes how many slots each list implies."""
+
+    def __init__(self, keys: Keys, vary: set[str]) -> None:
+        self.keys, self.vary = keys, vary
+        self.counts: dict[str, int] = {}
+
+    def read(self, key: str, measure: Measure, default: str = "") -> Dimension:
+        def dimension(texts: list[str], in_one_string: bool) -> Dimension:
+            spans = tuple(_checked(key, span) for span in _spans(texts, in_one_string, measure))
+            if not in_one_string or len(spans) > 1:
+                self.counts[key] = len(spans) + (key == "spacing")
+                return Dimension(spans)
+            varies = key.removesuffix("_ratio") in self.vary
+            if varies and spans[0].low == spans[0].high:
+                raise InputError("a fixed value cannot vary; give it a range, or take it out of the key vary")
+            return Dimension(spans, varies)
+
+        return self.keys.read_each(key, dimension, default)
+
+    def slots(self, default: str) -> tuple[int, int]:
+        listed = next(iter(self.counts.values()), None)
+        if listed == 0 or (listed or 0) > MAX_SEARCHED_SLOTS:
+            with self.keys.blame(next(iter(self.counts))):
+                raise InputError(f"the list must describe 1 to {MAX_SEARCHED_SLOTS} slots; give one value for each")
+        fewest, most = self.keys.read_each("slots", _read_slots, str(listed or default))
+        origin = "slots" if "slots" in self.keys else next(iter(self.counts), "")
+        for key, count in self.counts.items():
+            if not fewest <= count <= most:
+                wanted = fewest if fewest == most else f"{fewest} to {most}"
+                with self.keys.blame(key):
+                    raise InputError(
+                        f"this list is for {count} slots, but {origin} says {wanted}; give one value for each "
+                        f"{'gap' if key == 'spacing' else 'slot'}, or write a range as 'low .. high'"
+                    )
+            if fewest != most:
+                fewest, most, origin = count, count, key
+        return fewest, most
+
+
+def _spans(texts: list[str], in_one_string: bool, measure: Measure) -> list[Span]:
+    """In "1, 1.5, 2 mm" the unit serves every item; in a TOML list each item stands alone."""
+    return parse_spans(texts, measure) if in_one_string else [parse_span(text, measure) for text in texts]
+
+
+def _checked(key: str, span: Span) -> Span:
+    if key == "rotation":
+        if max(map(abs, span)) > 360:
+            raise InputError("more than a full turn; write an angle from -360 to 360 deg")
+        return span
+    if span.low == 0 < span.high:  # a range may start from nothing
+        span = Span(min(MIN_SIZE_MM, span.high), span.high)
+    if key != "width_ratio":
+        check_size(span.low)
+        check_size(span.high)
+    elif not 0 < span.low <= span.high <= 1:
+        raise InputError("W/L must be above 0 and at most 1 (a round hole); for a width in mm use the key width")
+    return span
+
+
+def _read_slots(texts: list[str], _in_one_string: bool) -> tuple[int, int]:
+    ends = [end for text in texts for end in parse_span(text, COUNT)]
+    if len(texts) not in (1, 2) or not all(end.is_integer() and end >= 1 for end in ends):
+        raise InputError("write a whole number of slots from 1 up, or a range such as '2 .. 12'")
+    if max(ends) > MAX_SEARCHED_SLOTS:
+        raise InputError(f"past the limit of {MAX_SEARCHED_SLOTS} slots per row; ask for fewer")
+    return int(min(ends)), int(max(ends))
+
+
+def _read_rows(text: str) -> int:
+    low, high = parse_span(text, COUNT)
+    if low != high or low not in (1, 2):
+        raise InputError("write 1, or 2 for a second row mirrored about the centre line")
+    return int(low)
+
+
+def _read_taper(text: str) -> Taper:
+    word = re.sub("[ -]", "", plain(text))
+    if word not in _TAPERS:
+        raise InputError(f"unknown taper{suggest(word, get_args(Taper))}; write one of {', '.join(get_args(Taper))}")
+    return _TAPERS[word]
+
+
+def _read_vary(texts: list[str], _in_one_string: bool) -> set[str]:
+    names = {re.sub(r"s$|[ _-]?ratios?$", "", plain(text)) for text in texts}
+    for name in sorted(names.difference(_VARIABLE)):
+        cure = "for lengths, set taper = 'free'" if name == "length" else f"choose from {', '.join(_VARIABLE)}"
+        raise InputError(f"{quoted(name)} cannot be listed here{suggest(name, _VARIABLE)}; {cure}")
+    return names

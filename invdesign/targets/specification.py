@@ -1,0 +1,179 @@
+"""Clauses to a Specification: the band, the direction and each goal's final form."""
+
+import re
+from contextlib import AbstractContextManager
+from dataclasses import replace
+
+from invdesign.errors import InputError
+from invdesign.geometry.guide import Guide, mode_fault, single_mode_band
+from invdesign.geometry.standards import usual_band
+from invdesign.limits import MAX_GOALS
+from invdesign.targets.clauses import Clause
+from invdesign.targets.goals import Band, Direction, Goal, Quantity, Specification
+from invdesign.targets.keys import Keys
+from invdesign.targets.sentences import parse_sentence
+from invdesign.targets.spelling import blame, number_text, plain, quoted, significant
+from invdesign.targets.units import read_band, read_level
+from invdesign.targets.vocabulary import DIRECTIONS, EXAMPLES
+from invdesign.text import suggest
+
+# How near a searched band may come to the cut-off and to the next mode, where the response changes fast.
+_ABOVE_CUTOFF, _BELOW_NEXT_MODE = 1.15, 0.97
+
+
+def read_clauses(keys: Keys) -> list[Clause]:
+    """Every clause of every goal. Leaves the goals in the settings as a list."""
+    given = keys.given.get("goals", [])
+    sentences = [each for each in (given if isinstance(given, list) else [given]) if str(each).strip()]
+    keys.given["goals"] = sentences
+    clauses = []
+    for sentence in sentences:
+        with _blame_goal(keys, str(sentence)):
+            if not isinstance(sentence, str):
+                raise InputError(f"a goal is a sentence in quotes; {EXAMPLES}")
+            clauses += parse_sentence(sentence)
+        if sum(bool(clause.quantity) for clause in clauses) > MAX_GOALS:
+            raise InputError(f"{keys.source}: goals: past the limit of {MAX_GOALS} goals; remove some")
+    if not any(clause.quantity for clause in clauses):
+        raise InputError(f'{keys.source}: no goals; add some, as in goals = ["20 dB forward coupling at 10 GHz"]')
+    return clauses
+
+
+def named_band(keys: Keys, clauses: list[Clause]) -> Band | None:
+    """The span of every frequency that the target writes out."""
+    bands = [clause.band for clause in clauses if isinstance(clause.band, Band)]
+    return _span([*bands, keys.read("band", read_band)] if "band" in keys else bands)
+
+
+def read_specification(keys: Keys, clauses: list[Clause], main: Guide, coupled: Guide) -> Specification:
+    direction = _direction(keys, clauses)
+    usual = Band(*usual_band(main, coupled))
+    whole = keys.read("band", read_band) if "band" in keys else usual
+    clauses = [replace(each, band=whole) if each.band == "whole" else each for each in clauses if each.quantity]
+    band = _target_band(keys, clauses, main, coupled)
+    goals = [_goal(clause, band) for clause in _settle_flatness(keys, clauses)]
+    distinct = {replace(goal, text=""): goal for goal in reversed(goals)}
+    specification = Specification(
+        tuple(goal for goal in dict.fromkeys(goals) if goal in distinct.values()), band, direction
+    )
+    if "directivity_ceiling" in keys or any(goal.quantity == Quantity.DIRECTIVITY for goal in specification.objectives):
+        ceiling = keys.read("directivity_ceiling", read_level, f"{specification.directivity_ceiling_db:g} dB")
+        return replace(specification, directivity_ceiling_db=ceiling)
+    return specification
+
+
+def _blame_goal(keys: Keys, text: str) -> AbstractContextManager[None]:
+    return blame(f"goal {quoted(text)}" if text == keys.source else f"{keys.source}: goals: {quoted(text)}")
+
+
+def _span(bands: list[Band]) -> Band | None:
+    return Band(min(band.start_ghz for band in bands), max(band.stop_ghz for band in bands)) if bands else None
+
+
+def _direction(keys: Keys, clauses: list[Clause]) -> Direction:
+    said = {clause.direction: clause.text for clause in clauses if clause.direction}
+    if "direction" in keys or not said:
+        said.setdefault(keys.read("direction", _read_direction, "forward"), "the key direction")
+    if len(said) > 1:
+        raise InputError(
+            f"{keys.source}: goals: {quoted(said['forward'])} says forward and {quoted(said['backward'])} says "
+            "backward; keep one direction, and bound the other wave with a directivity or isolation goal"
+        )
+    return next(iter(said))
+
+
+def _read_direction(text: str) -> Direction:
+    for pattern, direction in DIRECTIONS.items():
+        if re.fullmatch(pattern, plain(text).replace("-", " ")):
+            return direction
+    raise InputError(f"unknown direction{suggest(text, DIRECTIONS.values())}; write 'forward' or 'backward'")
+
+
+def _target_band(keys: Keys, clauses: list[Clause], main: Guide, coupled: Guide) -> Band:
+    named = [(clause, clause.band) for clause in clauses if isinstance(clause.band, Band)]
+    usual = Band(*usual_band(main, coupled))
+    asked = None
+    if "band" in keys or not named:
+        asked = keys.read("band", read_band, f"{number_text(usual.start_ghz)} to {number_text(usual.stop_ghz)} GHz")
+        with keys.blame("band"):
+            _check_modes(asked, main, coupled)
+    for clause, own in named:
+        with _blame_goal(keys, clause.text):
+            _check_modes(own, main, coupled)
+            if asked and _span([asked, own]) != asked:
+                raise InputError(f"{own} is outside the key band ({asked}); widen that band, or remove the key")
+    band = asked or _span([own for _, own in named]) or usual
+    widened = [clause for clause in clauses if clause.quantity == Quantity.BANDWIDTH]
+    if not widened:
+        return band
+    with _blame_goal(keys, widened[-1].text):
+        own_bands = {clause.band for clause in widened if isinstance(clause.band, Band)}
+        if len(own_bands) > 1 or any(own.width_ghz for own in own_bands):
+            raise InputError("bandwidth is searched around one frequency; name that, and limit it with the key band")
+        centre = own_bands.pop().start_ghz if own_bands else significant(band.centre_ghz)
+        reach = min(centre - asked.start_ghz, asked.stop_ghz - centre) if asked else _reach(centre, main, coupled)
+        if reach <= 0:
+            raise InputError(f"the key band ({asked}) leaves no room on both sides of {centre:g} GHz; widen it")
+    return Band(significant(centre - reach), significant(centre + reach))
+
+
+def _reach(centre_ghz: float, main: Guide, coupled: Guide) -> float:
+    """Half the widest band to search: as wide as the usual band, where the single-mode limits leave room."""
+    start, stop = usual_band(main, coupled)
+    cutoff, next_mode = single_mode_band(main, coupled)
+    safe = min(centre_ghz - min(start, _ABOVE_CUTOFF * cutoff), max(stop, _BELOW_NEXT_MODE * next_mode) - centre_ghz)
+    halfway = min(centre_ghz - cutoff, next_mode - centre_ghz) / 2
+    return min((stop - start) / 2, significant(max(safe, halfway), 4))
+
+
+def _check_modes(band: Band, main: Guide, coupled: Guide) -> None:
+    if fault := mode_fault(main, coupled, *band):
+        raise InputError(fault)
+
+
+def _settle_flatness(keys: Keys, clauses: list[Clause]) -> list[Clause]:
+    """No coupler holds one value over a band, so "20 dB" over a band, or "flat", becomes a window."""
+
+    def flatness() -> float:
+        return keys.read("flatness", read_level, "1 dB")
+
+    def window(value: Clause, spread: float) -> Clause:
+        level = value.low or 0.0
+        return replace(value, low=max(significant(level - spread), 0.0), high=significant(level + spread))
+
+    if "flatness" in keys:
+        flatness()
+    settled = [clause for clause in clauses if not (clause.flat and clause.quantity == Quantity.RIPPLE)]
+    for flat in (clause for clause in clauses if clause not in settled and clause.flat):
+        couplings = [
+            each for each in settled if each.quantity == Quantity.COUPLING and None not in (each.low, each.high)
+        ]
+        coupling = couplings[0] if couplings else None
+        if not coupling or (flat.high and not coupling.is_value):
+            settled.append(replace(flat, high=flat.high or 2 * flatness()))
+            continue
+        joined = replace(coupling, text=", ".join(dict.fromkeys([coupling.text, flat.text])))
+        if joined.is_value:
+            joined = window(joined, flat.high / 2 if flat.high else flatness())
+        if _is_spot(coupling):  # it holds there still, and over the band as well
+            settled.append(replace(joined, band=None if _is_spot(flat) else flat.band))
+        else:
+            settled[settled.index(coupling)] = replace(joined, band=flat.band or coupling.band)
+    return [
+        window(each, flatness()) if each.is_value and (each.flat or each.band) and not _is_spot(each) else each
+        for each in settled
+    ]
+
+
+def _is_spot(clause: Clause) -> bool:
+    return clause.band == "centre" or (isinstance(clause.band, Band) and not clause.band.width_ghz)
+
+
+def _goal(clause: Clause, target_band: Band) -> Goal:
+    assert clause.quantity
+    band = clause.band if isinstance(clause.band, Band) else None
+    if clause.quantity in (Quantity.TOTAL_LENGTH, Quantity.YIELD):
+        band = None
+    elif not band and (clause.is_value or clause.band == "centre" or clause.quantity == Quantity.BANDWIDTH):
+        band = Band(*[significant(target_band.centre_ghz, 11)] * 2) if target_band.width_ghz else target_band
+    return Goal(clause.text, clause.quantity, clause.low, clause.high, clause.sense, band)
