@@ -1,0 +1,163 @@
+"""design.json, the one description of a coupler."""
+
+import json
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import BeforeValidator, Field, model_validator
+
+from invdesign.errors import InputError
+from invdesign.files.design_schema import DesignRecord, Record, StoredDesign, fold, validate
+from invdesign.limits import MAX_EXPRESSION_DEPTH, MAX_FREQUENCIES, MAX_GOALS, MAX_SLOTS
+from invdesign.search.results import Round
+from invdesign.text import read_text
+from invdesign.version import __version__
+
+FORMAT = 1
+MAX_ROUNDS = 100
+MAX_KEYS = 6 * MAX_SLOTS * (MAX_ROUNDS + 1)  # checked before parsing, which takes many times a file's size
+WAVES = ("s11", "s21", "s31", "s41")
+
+Sweep = Annotated[list[float], Field(min_length=1, max_length=MAX_FREQUENCIES)]
+
+
+class WaveRecord(Record):
+    real: Sweep
+    imag: Sweep
+
+
+class RoundRecord(Record):
+    design: DesignRecord
+    frequency_ghz: Sweep
+    s11: WaveRecord
+    s21: WaveRecord
+    s31: WaveRecord
+    s41: WaveRecord
+
+    @model_validator(mode="after")
+    def _has_a_value_at_each_frequency(self) -> "RoundRecord":
+        for name in WAVES:
+            wave = getattr(self, name)
+            if not len(wave.real) == len(wave.imag) == len(self.frequency_ghz):
+                raise ValueError(f"{name} needs one value for each frequency; mend it, or delete this round")
+        return self
+
+    def round(self) -> Round:
+        waves = [np.array(wave.real) + 1j * np.array(wave.imag) for wave in (self.s11, self.s21, self.s31, self.s41)]
+        return Round(self.design.design(), np.array(self.frequency_ghz), np.stack(waves, axis=1))
+
+
+def _listed(goals: object) -> object:
+    return [goals] if isinstance(goals, str) else goals
+
+
+class FileRecord(DesignRecord):
+    goals: Annotated[list[str], Field(max_length=MAX_GOALS), BeforeValidator(_listed)] = Field([])
+    target: dict[str, Any] = Field({})
+    defaults: dict[str, str] = Field({})
+    model: str | None = None
+    rounds: Annotated[list[RoundRecord], Field(max_length=MAX_ROUNDS)] = Field([])
+
+
+def design_text(stored: StoredDesign) -> str:
+    """The file's text, with a line for each slot and every dimension exact."""
+    settings = dict(stored.settings)
+    extras = {
+        "model": stored.model,
+        "goals": _listed(settings.pop("goals", None)),
+        "target": settings,
+        "defaults": dict(stored.defaults),
+        "rounds": [_round_data(one) for one in stored.rounds[-MAX_ROUNDS:]],
+    }
+    data = {"format": FORMAT, "version": __version__, **asdict(stored.design)}
+    return _layout(data | {key: value for key, value in extras.items() if value}) + "\n"
+
+
+def _round_data(one: Round) -> dict[str, object]:
+    waves = {
+        name: {"real": wave.real.tolist(), "imag": wave.imag.tolist()}
+        for name, wave in zip(WAVES, one.waves.T, strict=True)
+    }
+    return {"design": asdict(one.design), "frequency_ghz": one.frequency_ghz.tolist(), **waves}
+
+
+def _layout(value: object, indent: str = "") -> str:
+    """JSON in which a list or an object of numbers alone stays on one line."""
+    parts = value.values() if isinstance(value, dict) else value if isinstance(value, list | tuple) else ()
+    if all(isinstance(part, int | float) for part in parts):
+        return json.dumps(value, ensure_ascii=False, default=str)
+    inner = indent + "  "
+    lines = [_layout(part, inner) for part in parts]
+    if isinstance(value, dict):
+        lines = [f"{_layout(key)}: {line}" for key, line in zip(value, lines, strict=True)]
+    opening, closing = "{}" if isinstance(value, dict) else "[]"
+    return f"{opening}\n{inner}" + f",\n{inner}".join(lines) + f"\n{indent}{closing}"
+
+
+def read_design(path: Path) -> StoredDesign:
+    return parse_design(read_text(path), str(path))
+
+
+def parse_design(text: str, source: str) -> StoredDesign:
+    """A design from JSON text; `source` is how messages refer to it."""
+    data = _parse_json(text, source)
+    _check_format(data, source)
+    record = validate(FileRecord, data, source)
+    settings = record.target | ({"goals": record.goals} if record.goals else {})
+    rounds = tuple(one.round() for one in record.rounds)
+    return StoredDesign(record.design(), settings, record.defaults, record.model, rounds)
+
+
+def _parse_json(text: str, source: str) -> object:
+    def without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
+        found: dict[str, object] = {}
+        for key, value in pairs:
+            if key in found:
+                raise InputError(f"{source}: '{key[:40]}' is given twice; keep one")
+            found[key] = value
+        return found
+
+    if sum(map(text.count, ":[{")) > MAX_KEYS:
+        raise InputError(f"{source}: far too many entries for a design, whose limit is {MAX_SLOTS} slots")
+    too_deep = InputError(f"{source}: nested deeper than the limit of {MAX_EXPRESSION_DEPTH}; is it a design file?")
+    try:
+        # A no-break space comes with text pasted from a page or an e-mail.
+        data = json.loads(text.replace("\xa0", " "), object_pairs_hook=without_repeats)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"{source}: line {error.lineno}, column {error.colno}: not valid JSON ({error.msg}); a design needs "
+            "straight double quotes, decimal points, closed brackets and no comma after a last entry"
+        ) from None
+    except RecursionError:
+        raise too_deep from None
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError(f"{source}: a number has thousands of digits; shorten it") from None
+    level = [data]
+    for _ in range(MAX_EXPRESSION_DEPTH):
+        nests = (part.values() if isinstance(part, dict) else part for part in level if isinstance(part, dict | list))
+        level = [part for nest in nests for part in nest if isinstance(part, dict | list)]
+    if level:
+        raise too_deep
+    return data
+
+
+def _check_format(data: object, source: str) -> None:
+    """Comes before all other checks: a newer format may have other keys."""
+    for key, value in data.items() if isinstance(data, dict) else ():
+        if fold(key) != "format":
+            continue
+        try:
+            number = float(str(value))
+        except ValueError:
+            number = 0
+        if number > FORMAT:
+            raise InputError(
+                f"{source}: format {number:g} is newer than invdesign {__version__} reads (format {FORMAT}); "
+                "upgrade invdesign"
+            )
+        if number != FORMAT:
+            raise InputError(f"{source}: format must be {FORMAT}, not {repr(value)[:40]}")
