@@ -1,6 +1,7 @@
 """design.json, the one description of a coupler."""
 
 import json
+import re
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Any
@@ -17,8 +18,13 @@ from invdesign.version import __version__
 
 FORMAT = 1
 MAX_ROUNDS = 100
-MAX_KEYS = 6 * MAX_SLOTS * (MAX_ROUNDS + 1)  # checked before parsing, which takes many times a file's size
+# Counted before parsing, which takes many times a file's size.
+MAX_KEYS = 6 * MAX_SLOTS * (MAX_ROUNDS + 1)
+MAX_VALUES = 2_000_000
 WAVES = ("s11", "s21", "s31", "s41")
+
+# A string, to be kept; or a comment, a code fence or a comma after a last entry, which hand edits leave behind.
+_STRING_OR_LITTER = re.compile(r'("(?:[^"\\\n]++|\\.)*+"?)|//.*|```.*|,(?=\s*+[]}])')
 
 Sweep = Annotated[list[float], Field(min_length=1, max_length=MAX_FREQUENCIES)]
 
@@ -107,7 +113,12 @@ def parse_design(text: str, source: str) -> StoredDesign:
     record = validate(FileRecord, data, source)
     settings = record.target | ({"goals": record.goals} if record.goals else {})
     rounds = tuple(one.round() for one in record.rounds)
-    return StoredDesign(record.design(), settings, record.defaults, record.model, rounds)
+    return StoredDesign(record.design(), settings, record.defaults, fold(record.model or "") or None, rounds)
+
+
+def _tidy(text: str) -> str:
+    """Blank out what is not JSON but harmless, keeping every line and column where it was."""
+    return _STRING_OR_LITTER.sub(lambda match: match[1] or " " * len(match[0]), text.replace("\xa0", " "))
 
 
 def _parse_json(text: str, source: str) -> object:
@@ -119,16 +130,15 @@ def _parse_json(text: str, source: str) -> object:
             found[key] = value
         return found
 
-    if sum(map(text.count, ":[{")) > MAX_KEYS:
+    if sum(map(text.count, ":[{/`")) > MAX_KEYS or sum(map(text.count, ',"')) > MAX_VALUES:
         raise InputError(f"{source}: far too many entries for a design, whose limit is {MAX_SLOTS} slots")
     too_deep = InputError(f"{source}: nested deeper than the limit of {MAX_EXPRESSION_DEPTH}; is it a design file?")
     try:
-        # A no-break space comes with text pasted from a page or an e-mail.
-        data = json.loads(text.replace("\xa0", " "), object_pairs_hook=without_repeats)
+        data = json.loads(_tidy(text), object_pairs_hook=without_repeats)
     except json.JSONDecodeError as error:
         raise InputError(
             f"{source}: line {error.lineno}, column {error.colno}: not valid JSON ({error.msg}); a design needs "
-            "straight double quotes, decimal points, closed brackets and no comma after a last entry"
+            "straight double quotes, decimal points, commas between entries and closed brackets"
         ) from None
     except RecursionError:
         raise too_deep from None

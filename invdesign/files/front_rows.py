@@ -15,6 +15,7 @@ from invdesign.limits import MAX_SLOTS
 
 GUIDE_COLUMNS = {(guide, side): f"{guide}_{side}" for guide in ("main", "coupled") for side in ("a_mm", "b_mm")}
 MAX_TITLE_LINES = 100
+MAX_ROWS = 100_000
 MAX_LINES = 2**20 + 1  # a whole sheet, empty rows and all
 MAX_LINE_CHARACTERS = 500 * MAX_SLOTS
 
@@ -51,8 +52,8 @@ def _split_goals(cell: str) -> list[str]:
 def find_header(text: str) -> int | None:
     """Where the header of a pareto.csv starts in a text, below any title; None if it has none."""
     marks = [fold(column) for column in (*GUIDE_COLUMNS.values(), "wall_mm", "slot1_z_mm", "slot1_length_mm")]
-    for line in islice(re.finditer(r".+", text), MAX_TITLE_LINES):
-        folded = fold(line[0][:MAX_LINE_CHARACTERS])
+    for line in islice(re.finditer(r".+", text[: 2 * MAX_LINE_CHARACTERS]), MAX_TITLE_LINES):
+        folded = fold(line[0])
         if sum(mark in folded for mark in marks) >= 3:
             return line.start()
     return None
@@ -73,7 +74,7 @@ def parse_row(text: str, row: int, source: str) -> StoredDesign:
         if cells.setdefault(name, cell) != cell and re.match(r"(slot\d|main|coupled|wall)", name):
             raise InputError(f"{source}: two columns are named '{name[:40]}' and they differ; delete one")
     goals = _split_goals(cells.get("goals", ""))
-    model = cells.get("model", "").casefold() or None
+    model = fold(cells.get("model", "")) or None
     return StoredDesign(_design(cells, source), {"goals": goals} if goals else {}, model=model)
 
 
@@ -97,6 +98,8 @@ def _records(text: str, source: str) -> Iterator[list[str]]:
 def _choose(records: Iterator[list[str]], label_column: int | None, row: int, source: str) -> list[str]:
     labels, chosen = [], None
     for label, record in enumerate(records):
+        if label >= MAX_ROWS:
+            raise InputError(f"{source}: more rows than the limit of {MAX_ROWS}; keep those that you need")
         if label_column is not None:
             match = re.fullmatch(r"'?(\d{1,9})(?:[.,]0*)?", "".join(record[label_column : label_column + 1]))
             if not match:  # a note or a total below the table
@@ -133,9 +136,15 @@ def _design(cells: dict[str, str], source: str) -> Design:
     return validate(DesignRecord, {**data, "wall_mm": numbers["wall_mm"], "slots": slots}, source).design()
 
 
+def _bare(cell: str, column: str) -> str:
+    """A cell without spaces, text marks or its column's own unit."""
+    cell = re.sub(r"[\s'’]", "", cell).replace("−", "-").replace("°", "deg")
+    return cell.removesuffix(column.rpartition("_")[2])
+
+
 def _numbers(cells: dict[str, str], source: str) -> dict[str, float]:
     """Cells as numbers, with a decimal point or comma. The row's other cells settle what 1,234 means."""
-    cells = {column: re.sub(r"[\s'’]", "", cell).replace("−", "-") for column, cell in cells.items()}
+    cells = {column: _bare(cell, column) for column, cell in cells.items()}
     plain = "".join(cell for cell in cells.values() if not _GROUPED.fullmatch(cell))
     decimal_marks = {mark for mark in ".," if mark in plain}
     numbers = {}

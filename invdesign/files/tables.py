@@ -59,7 +59,7 @@ def read_stored(path: Path, row: int | None = None) -> StoredDesign:
         if row is None:
             raise InputError(f"{path}: this is a front of designs; choose one with --row N, from its 'row' column")
         return parse_row(text, row, str(path))
-    if not text.lstrip().startswith(("{", "[")):
+    if not text.lstrip().startswith(("{", "[", "//", "```")):
         kind = "is neither a design nor a front" if text.strip() else "is empty"
         raise InputError(f"{path}: this file {kind}; give a design.json, or a pareto.csv with --row N")
     stored = parse_design(text, str(path))

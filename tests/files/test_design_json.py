@@ -48,6 +48,7 @@ def test_encoding_and_line_ends_do_not_matter(tmp_path, encoding):
     "text",
     [
         PLAIN.upper(),
+        "```json\n// first try\n" + PLAIN.replace("}", ", }").replace("{", '{"see": "a//b,]", ') + "\n```",
         PLAIN.replace("_", " "),
         PLAIN.replace("1.27", '" 1.27 "'),
         PLAIN.replace('"z_mm"', '"note": "deburr", "id": 4, "z_mm"').replace('"main"', '"author": {"a": 1}, "main"'),

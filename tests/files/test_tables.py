@@ -32,6 +32,7 @@ SPREADSHEETS = {
     "columns reversed": TABLE[TABLE.columns[::-1]].to_csv(index=False),
     "headings retyped": TABLE.rename(columns=lambda name: f" {name.upper().replace('_', ' ')} ").to_csv(index=False),
     "fixed decimals": TABLE.astype({"row": float, "slots": float}).to_csv(index=False, float_format="%.3f"),
+    "units in cells": TEXT.replace("1.27", "1.27 mm").replace("-45.0", "−45°"),
     "opened as a code page": TEXT.encode().decode("cp1252"),
 }
 
@@ -87,6 +88,7 @@ def test_goal_text_stays_text(goal):
         (TABLE.drop(columns="slot2_rotation_deg").to_csv(index=False), 0, "slot2_rotation_deg is missing"),
         (TABLE.drop(columns=TABLE.filter(like="slot4").columns).to_csv(index=False), 1, "slots is 4"),
         (TEXT.replace("1.27", "Jan 27"), 0, "wall_mm is 'Jan27', not a number"),
+        (TEXT.replace("1.27", "0.05 in"), 0, "not a number"),
         (TEXT.replace("9.925", '"9,925"'), 0, "decimal or thousands"),
         (TEXT.replace(".", ","), 0, "more cells than the header"),
         (TEXT.replace("2.1", "-2.1"), 0, "row 0: slot 1, width_mm: must be at least"),
