@@ -6,6 +6,7 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 
 from invdesign.geometry.arrays import Floats, Integers
+from invdesign.geometry.drawing import design_html
 from invdesign.geometry.guide import Guide
 from invdesign.geometry.slot import Slot
 
@@ -23,6 +24,9 @@ class Design:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "slots", tuple(self.slots))
+
+    def _repr_html_(self) -> str:
+        return design_html(self)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,75 @@
+"""How each goal fares over the trials of a tolerance study."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from invdesign.geometry.arrays import Floats
+from invdesign.report.chart import BLUE, INK, RED, SLATE, Chart, axis, axis_title, numbers, tint
+from invdesign.report.wording import decimals_of, figure_text, share_text
+from invdesign.search.results import Spread, Verdict
+
+MOST_BINS = 50
+
+
+@dataclass(frozen=True)
+class Tally:
+    """One goal over all trials."""
+
+    verdict: Verdict  # of the design without errors
+    pass_rate: str  # empty for an objective
+    span: str  # from the 5th to the 95th percentile of the worst value
+    chart: Chart
+
+
+def tallies(spread: Spread) -> list[Tally]:
+    found = []
+    for verdict, worst, passed in zip(spread.nominal.verdicts, spread.worst.T, spread.passed.T, strict=True):
+        quantity = verdict.goal.quantity
+        low, high = np.percentile(worst, [5, 95])
+        span = f"{low:.{decimals_of(quantity)}f} to {figure_text(quantity, high)}"
+        pass_rate = "" if verdict.goal.sense else share_text(passed.mean())
+        found.append(Tally(verdict, pass_rate, span, _histogram(verdict, worst, passed)))
+    return found
+
+
+def _histogram(verdict: Verdict, worst: Floats, passed: NDArray[np.bool_]) -> Chart:
+    """Binned here, so that the page does not grow with the number of trials."""
+    goal = verdict.goal
+    limits = sorted({limit for limit in (goal.low, goal.high) if limit is not None})
+    edges = _edges(worst, limits, finest=10.0 ** -(decimals_of(goal.quantity) + 1))
+    shown = [edges[0], edges[-1], verdict.achieved, *limits]
+    pad = 0.06 * max(np.ptp(shown), 20 * (edges[1] - edges[0]))
+    x_axis = axis(axis_title(goal.quantity), range=numbers([min(shown) - pad, max(shown) + pad], 6))
+    chart = Chart(goal.text, {"xaxis": x_axis, "yaxis": axis("Trials"), "barmode": "stack", "hovermode": "closest"})
+    for name, colour, chosen in (("met", BLUE, passed), ("missed", RED, ~passed)):
+        if chosen.any():
+            chart.traces.append(
+                {
+                    "type": "bar",
+                    "name": name,
+                    "x": numbers((edges[:-1] + edges[1:]) / 2, 6),
+                    "y": np.histogram(worst[chosen], edges)[0].tolist(),
+                    "width": float(edges[1] - edges[0]),
+                    "marker": {"color": tint(colour, 0.75), "line": {"color": "#fff", "width": 0.5}},
+                    "hovertemplate": f"%{{y:,}} near %{{x:.{decimals_of(goal.quantity)}f}} {goal.quantity.unit}<extra></extra>",
+                }
+            )
+    chart.layout |= {"showlegend": False, "margin": {"t": 40}}
+    for limit in limits:
+        chart.shape("line", (limit, limit), (0, 1), yref="paper", layer="above", line={"color": INK, "width": 1.5})
+        chart.label(limit, 1, "goal" if goal.is_value else "limit", INK, yref="paper", yanchor="bottom")
+    dashed = {"color": SLATE, "width": 1.5, "dash": "dash"}
+    chart.shape("line", (verdict.achieved, verdict.achieved), (0, 1.07), yref="paper", layer="above", line=dashed)
+    chart.label(verdict.achieved, 1.07, "as designed", SLATE, yref="paper", yanchor="bottom")
+    return chart
+
+
+def _edges(worst: Floats, limits: list[float], finest: float) -> Floats:
+    """Equal bins that cover every trial, with an edge on the first limit."""
+    bins = np.clip(np.sqrt(len(worst)) * 1.3, 8, MOST_BINS)
+    width = max(np.ptp(worst) / bins, finest)
+    origin = limits[0] if limits else 0.0
+    first, last = np.floor((np.array([worst.min(), worst.max()]) - origin) / width + [-1e-6, 1e-6])
+    return origin + width * np.arange(first, last + 2)

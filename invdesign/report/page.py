@@ -1,0 +1,98 @@
+"""report.html: one file that needs no network, and is the same for the same result."""
+
+from functools import cache
+
+import jinja2
+import numpy as np
+
+from invdesign.geometry import drawing
+from invdesign.geometry.clearance import total_length
+from invdesign.geometry.design import Design, Population
+from invdesign.geometry.standards import guide_label
+from invdesign.report import front_chart, wording
+from invdesign.report.chart import heading
+from invdesign.report.histograms import tallies
+from invdesign.report.response_charts import envelope_charts, response_charts, specification_of
+from invdesign.search.quantities import curve
+from invdesign.search.results import Assessment, Front, Spread
+from invdesign.targets.goals import Quantity
+from invdesign.version import __version__
+
+MODELS = {
+    "fullwave": "method of moments, with the wall's thickness and the coupling between slots",
+    "paper": "closed form, with the fields averaged over each slot",
+    "point": "closed form, with the fields at each slot's centre",
+}
+
+
+def assessment_page(assessment: Assessment) -> str:
+    """The report of `solve`, `analyse` and `refine`."""
+    return _page("assessment.html", assessment=assessment, rounds=_round_rows(assessment))
+
+
+def front_page(front: Front) -> str:
+    """The report of `explore`."""
+    return _page(
+        "front.html",
+        front=front,
+        chart=front_chart.front_chart(front),
+        heads=[heading(quantity) for quantity in front_chart.listed_quantities(front)],
+        rows=[front_chart.figure_texts(front, point) for point in front.points],
+        capped=any(front_chart.is_capped(front, point) for point in front.points),
+    )
+
+
+def spread_page(spread: Spread) -> str:
+    """The report of `tolerance`."""
+    return _page("spread.html", spread=spread, envelopes=envelope_charts(spread), tallies=tallies(spread))
+
+
+def assessment_snippet(assessment: Assessment) -> str:
+    """Goals, drawing and dimensions for a notebook: no script, and no style that reaches outside it."""
+    return _templates().get_template("snippet.html").render(assessment=assessment)
+
+
+def _page(template: str, **content: object) -> str:
+    from plotly.offline import get_plotlyjs  # a notebook's snippet has no need of it
+
+    return _templates().get_template(template).render(plotly_js=get_plotlyjs(), **content)
+
+
+@cache
+def _templates() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("invdesign.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    environment.globals.update(
+        version=__version__,
+        models=MODELS,
+        wording=wording,
+        drawing=drawing,
+        guide_label=guide_label,
+        total_length=_total_length,
+        specification_of=specification_of,
+        response_charts=response_charts,
+    )
+    return environment
+
+
+def _total_length(design: Design) -> str:
+    return wording.figure_text(Quantity.TOTAL_LENGTH, total_length(Population.of([design]))[0])
+
+
+def _round_rows(assessment: Assessment) -> list[list[str]]:
+    """The coupling and directivity imported in each round of `refine`, nearest the centre of the goals' band."""
+    specification, rows = specification_of(assessment), []
+    for past in assessment.rounds:
+        nearest = np.argmin(abs(past.frequency_ghz - specification.band.centre_ghz))
+        figures = [
+            wording.figure_text(quantity, float(curve(quantity, past.waves[nearest], specification.direction)))
+            for quantity in (Quantity.COUPLING, Quantity.DIRECTIVITY)
+        ]
+        rows.append([f"{past.frequency_ghz[nearest]:.5g} GHz", *figures])
+    return rows

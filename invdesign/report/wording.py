@@ -1,0 +1,84 @@
+"""Results in words, so that the terminal and the report say the same."""
+
+import math
+
+from invdesign.search.results import Spread, Verdict
+from invdesign.targets.goals import Goal, Quantity
+
+DECIMALS = {Quantity.VSWR: 3, Quantity.INSERTION_LOSS: 3, Quantity.BANDWIDTH: 3, Quantity.YIELD: 1}  # otherwise 2
+MOST_DECIMALS = 9
+
+
+def decimals_of(quantity: Quantity) -> int:
+    return DECIMALS.get(quantity, 2)
+
+
+def figure_text(quantity: Quantity, value: float, capped: bool = False) -> str:
+    """Such as "19.43 dB"; a directivity at its ceiling is "≥ 60 dB"."""
+    return _with_unit(f"≥ {value:g}" if capped else f"{value:.{decimals_of(quantity)}f}", quantity)
+
+
+def achieved_text(verdict: Verdict) -> str:
+    """Such as "19.43 dB at 12.4 GHz"."""
+    if verdict.capped:
+        return figure_text(verdict.goal.quantity, verdict.achieved, capped=True)
+    figure = _with_unit(f"{verdict.achieved:.{_decimals(verdict)}f}", verdict.goal.quantity)
+    return figure if verdict.at_ghz is None else f"{figure} at {verdict.at_ghz:.5g} GHz"
+
+
+def margin_text(verdict: Verdict) -> str:
+    """Such as "+0.07 dB", negative when the goal is missed; empty for an objective."""
+    if verdict.margin is None:
+        return ""
+    margin = max(0.0, verdict.margin) if verdict.met else verdict.margin
+    return _with_unit(f"{margin:+.{_decimals(verdict)}f}", verdict.goal.quantity)
+
+
+def status_text(verdict: Verdict) -> str:
+    """One of "met", "missed", "objective" and "at ceiling"."""
+    if verdict.goal.sense:
+        return "at ceiling" if verdict.capped else "objective"
+    return "met" if verdict.met else "missed"
+
+
+def limits_text(goal: Goal) -> str:
+    """What a value, a window or a bound allows, such as "20 ± 0.5 dB"."""
+    if goal.low is None or goal.high is None:
+        limits = f"≤ {goal.high:g}" if goal.low is None else f"≥ {goal.low:g}"
+    else:
+        limits = (
+            f"{goal.low:g}" if goal.is_value else f"{(goal.low + goal.high) / 2:g} ± {(goal.high - goal.low) / 2:g}"
+        )
+    return _with_unit(limits, goal.quantity)
+
+
+def share_text(share: float) -> str:
+    """Such as "93.4 %". One trial in many is never rounded away to 0 or to 100."""
+    decimals = max(1, _first_decimal(100 * min(share, 1 - share)))
+    return f"{100 * share:.{decimals}f} %"
+
+
+def yield_text(spread: Spread) -> str:
+    """Such as "93.4 % (934 of 1,000 trials; 95 % confidence: 91.7 to 94.8 %)"."""
+    low, high = (share_text(round(share, 9)) for share in spread.interval)
+    trials = f"{spread.met.sum():,} of {count_text(len(spread.met), 'trial')}"
+    return f"{share_text(spread.share_met)} ({trials}; 95 % confidence: {low.removesuffix(' %')} to {high})"
+
+
+def count_text(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def _decimals(verdict: Verdict) -> int:
+    """The usual number, or enough that a narrow miss does not read as a hit."""
+    usual = decimals_of(verdict.goal.quantity)
+    return usual if verdict.met or verdict.margin is None else max(usual, _first_decimal(-verdict.margin))
+
+
+def _first_decimal(size: float) -> int:
+    """The decimal place of a small number's first digit."""
+    return min(math.ceil(-math.log10(size) - 1e-9), MOST_DECIMALS) if 0 < size < 1 else 0
+
+
+def _with_unit(figure: str, quantity: Quantity) -> str:
+    return f"{figure} {quantity.unit}".rstrip()
