@@ -18,7 +18,7 @@ _MARKS = {
 }
 # Western Windows, DOS, old Mac, Chinese, Japanese, Korean. The other Windows pages place ±, ° and µ as the first does.
 _CODE_PAGES = ("cp1252", "cp850", "mac_roman", "gbk", "cp932", "cp949")
-_SYMBOL_BY_A_NUMBER = re.compile(r"\d\s?(?:[±×–]\s?\d|°|[µμ]m)")
+_SYMBOL_BY_A_NUMBER = re.compile(r"\d\s?(?:[±×–]\s?\d|°(?![^\0-\x7f])|[µμ]m)")
 _SAMPLE_BYTES = 64 * 1024
 
 

@@ -24,12 +24,12 @@ from invdesign.text import read_text
 def load_target(source: str | PathLike[str] | Mapping[str, object], like: Design | None = None) -> Target:
     """Read a TOML file, a goal as a sentence, or a mapping with the keys of a file.
 
-    With `like`, the guides and the wall that the target leaves out are that design's.
+    With `like`, the guides, wall and direction that the target leaves out are that design's.
     """
     keys = _read_keys(source)
     clauses = read_clauses(keys)
     main, coupled = _read_guides(keys, clauses, like)
-    specification = read_specification(keys, clauses, main, coupled)
+    specification = read_specification(keys, clauses, main, coupled, like)
     wall_mm = like.wall_mm if like else max(usual_wall_mm(main), usual_wall_mm(coupled))
     space = read_space(keys, specification, main, coupled, f"{number_text(wall_mm)} mm")
     workshop = read_workshop(keys, specification)

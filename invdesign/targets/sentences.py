@@ -22,7 +22,7 @@ def parse_sentence(sentence: str) -> list[Clause]:
     plain(sentence)  # refuses an over-long one before any pattern runs
     clauses: list[Clause] = []
     for piece in _pieces(sentence):
-        clauses.append(parse_clause(piece, clauses[-1].quantity if clauses else None))
+        clauses.append(parse_clause(piece, clauses[-1] if clauses else None))
     clauses = _share_bands(clauses)
     goals = [clause for clause in clauses if clause.quantity]
     if not goals and not any(clause.direction for clause in clauses):
@@ -46,7 +46,7 @@ def _pieces(sentence: str) -> Iterator[str]:
 
 
 def _with_units(match: re.Match[str]) -> str:
-    """ "at 9 and 11 GHz" as "at 9 GHz and 11 GHz"."""
+    """Turns "at 9 and 11 GHz" into "at 9 GHz and 11 GHz"."""
     earlier = re.sub(NUMBER, rf"\g<0> {match[2]}", match[1])
     return f"at {earlier}{match.string[match.end(1) : match.end()]}"
 
@@ -59,7 +59,7 @@ def _share_bands(clauses: list[Clause]) -> list[Clause]:
     for clause in clauses:
         goals = [index for index, earlier in enumerate(shared) if earlier.quantity]
         bare = [index for index in goals if not shared[index].band]
-        if clause.band and (not clause.quantity or (clause is clauses[-1] and not has_bandwidth)):
+        if clause.band and (not clause.quantity or (clause is clauses[-1] and not clause.sense and not has_bandwidth)):
             for index in bare:
                 shared[index] = replace(shared[index], band=clause.band)
         if clause.band and not clause.quantity:

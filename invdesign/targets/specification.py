@@ -4,10 +4,14 @@ import re
 from contextlib import AbstractContextManager
 from dataclasses import replace
 
+import numpy as np
+
 from invdesign.errors import InputError
+from invdesign.geometry.design import Design, Population
 from invdesign.geometry.guide import Guide, mode_fault, single_mode_band
 from invdesign.geometry.standards import usual_band
 from invdesign.limits import MAX_GOALS
+from invdesign.models.closed_form import PAPER
 from invdesign.targets.clauses import Clause
 from invdesign.targets.goals import Band, Direction, Goal, Quantity, Specification
 from invdesign.targets.keys import Keys
@@ -45,12 +49,15 @@ def named_band(keys: Keys, clauses: list[Clause]) -> Band | None:
     return _span([*bands, keys.read("band", read_band)] if "band" in keys else bands)
 
 
-def read_specification(keys: Keys, clauses: list[Clause], main: Guide, coupled: Guide) -> Specification:
-    direction = _direction(keys, clauses)
+def read_specification(
+    keys: Keys, clauses: list[Clause], main: Guide, coupled: Guide, like: Design | None
+) -> Specification:
+    said = {clause.direction: clause.text for clause in clauses if clause.direction}
     usual = Band(*usual_band(main, coupled))
     whole = keys.read("band", read_band) if "band" in keys else usual
     clauses = [replace(each, band=whole) if each.band == "whole" else each for each in clauses if each.quantity]
     band = _target_band(keys, clauses, main, coupled)
+    direction = _direction(keys, said, like, band)
     goals = [_goal(clause, band) for clause in _settle_flatness(keys, clauses)]
     distinct = {replace(goal, text=""): goal for goal in reversed(goals)}
     specification = Specification(
@@ -70,16 +77,25 @@ def _span(bands: list[Band]) -> Band | None:
     return Band(min(band.start_ghz for band in bands), max(band.stop_ghz for band in bands)) if bands else None
 
 
-def _direction(keys: Keys, clauses: list[Clause]) -> Direction:
-    said = {clause.direction: clause.text for clause in clauses if clause.direction}
+def _direction(keys: Keys, said: dict[Direction, str], like: Design | None, band: Band) -> Direction:
     if "direction" in keys or not said:
-        said.setdefault(keys.read("direction", _read_direction, "forward"), "the key direction")
+        default = _stronger_wave(like, band) if like else "forward"
+        said = {keys.read("direction", _read_direction, default): "the key direction"} | said
     if len(said) > 1:
         raise InputError(
             f"{keys.source}: goals: {quoted(said['forward'])} says forward and {quoted(said['backward'])} says "
             "backward; keep one direction, and bound the other wave with a directivity or isolation goal"
         )
     return next(iter(said))
+
+
+def _stronger_wave(design: Design, band: Band) -> Direction:
+    """The way that a design couples. The closed form is rough, but a coupler's two waves differ by far more."""
+    if mode_fault(design.main, design.coupled, *band):
+        return "forward"
+    waves = PAPER.scatter(Population.of([design]), np.linspace(*band, 9))[0, :, 2:, 0]
+    backward, forward = (abs(waves) ** 2).sum(axis=0)
+    return "backward" if backward > forward else "forward"
 
 
 def _read_direction(text: str) -> Direction:

@@ -7,7 +7,9 @@ from typing import Literal, NamedTuple
 from invdesign.targets.goals import Direction, Quantity
 
 NamedBand = Literal["whole", "target", "centre"]
-Relation = Literal["above", "below", "min", "max", "maximise", "minimise", "best", "tighter", "looser", "shortest"]
+Relation = Literal[
+    "above", "below", "min", "max", "maximise", "minimise", "best", "tighter", "looser", "shortest", "flattest"
+]
 
 
 class Name(NamedTuple):
@@ -55,8 +57,8 @@ _LESS = r"(?:less|lower|smaller|shorter)"
 _NOT = r"(?:no|not|never) (?:to |be )?"
 _THAN = r" than(?: or equal to)?"
 RELATIONS: dict[str, Relation] = {
-    rf"{_NOT}(?:{_LESS} than|below|under)|at least|{_MORE}{_THAN}|or (?:{_MORE}|above)": "above",
-    rf"{_NOT}(?:{_MORE} than|above|over|exceed(?:ing)?)|at most|{_LESS}{_THAN}|or (?:{_LESS}|below)": "below",
+    rf"{_NOT}(?:{_LESS} than|below|under)|at least|{_MORE}{_THAN}|or (?:{_MORE}|above|over)": "above",
+    rf"{_NOT}(?:{_MORE} than|above|over|exceed(?:ing)?)|at most|{_LESS}{_THAN}|or (?:{_LESS}|below|under)": "below",
     r"above|over|exceed(?:s|ing)?": "above",
     r"below|under|up to|within": "below",
     r">=?": "above",
@@ -67,6 +69,7 @@ RELATIONS: dict[str, Relation] = {
     r"maximi[sz](?:e|ed|ing)|highest|widest|greatest|largest|as (?:high|wide|large) as possible": "maximise",
     r"minimi[sz](?:e|ed|ing)|lowest|least|smallest|as (?:low|small) as possible": "minimise",
     r"shortest|as short as possible": "shortest",
+    r"flattest|as flat as possible": "flattest",
     r"max(?:imum|imal|imally)?": "max",
     r"min(?:imum|imal)?": "min",
 }
@@ -74,7 +77,7 @@ FILLER = (
     r"a|an|the|all|and|at|by|for|from|in|of|on|to|across|throughout|everywhere|around|near|cent(?:er|r)ed"
     r"|about|approx|approximately|exactly|nominal|equals?|tolerance|flat|worst|case|peak|p|pk|pp"
     r"|be|is|has|have|must|shall|should|that|i|need|want|please|give|keep|make|design"
-    r"|directional|coupler|guide|waveguide|wave|input|frequency|frequencies"
+    r"|directional|coupler|guide|waveguide|wave|direction|input|f|freq|frequency|frequencies"
 )
 MORE_IS_BETTER = (Quantity.DIRECTIVITY, Quantity.ISOLATION, Quantity.RETURN_LOSS, Quantity.BANDWIDTH, Quantity.YIELD)
 
