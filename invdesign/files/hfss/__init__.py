@@ -1,0 +1,1 @@
+"""A coupler as a PyAEDT script, with its variables, goals, ranges and seeds."""
