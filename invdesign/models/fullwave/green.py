@@ -1,0 +1,104 @@
+"""The Green's function between two points on a guide's broad wall, tabulated once for each guide shape.
+
+g(u, z) is twice the free-space function, repeated every 2a in x and every 2b in y. Only its real part is needed:
+the imaginary part is the power that TE10 carries off, which `scattering` adds exactly.
+Lengths here are in units of a, so one table serves every guide with the same b/a, over its whole single-mode band.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from scipy import sparse
+from scipy.special import erfc
+
+from invdesign.geometry.arrays import Floats
+from invdesign.models.fullwave.shapes import chebyshev_weights
+
+NODES = 5  # frequencies; with the low modes taken out, what is left is this smooth in k²
+CELLS = 192  # across the guide: fine enough for bilinear look-up to err by about 1e-5
+LONGEST = 2.5  # the greatest z, which covers two near neighbours of the longest length
+EWALD_REACH = 4.5  # erfc is below 1e-9 from here on
+
+
+@dataclass(frozen=True, eq=False)
+class GreenTable:
+    k_squared: Floats  # [node]
+    k_squared_range: tuple[float, float]
+    rows: Floats  # [cell corner, node] of the smooth part; then the factors of 1/R and of R
+
+    def interpolation(self, k_squared: Floats) -> Floats:
+        """[frequency, node]: weights that carry values at the nodes to other frequencies."""
+        low, high = self.k_squared_range
+        return chebyshev_weights(2 * (k_squared - low) / (high - low) - 1, NODES)
+
+    def look_up(self, u: Floats, z: Floats, with_pole: Floats) -> Floats:
+        """[..., node] for 0 ≤ u ≤ 1 and z ≥ 0. The 1/R term is multiplied by `with_pole`."""
+        distance = np.sqrt(u * u + z * z)
+        across, along = u * CELLS, z * CELLS
+        column, row = across.astype(np.int32), along.astype(np.int32)
+        across -= column
+        along -= row
+        stride = CELLS + 2
+        corner = row * stride + column
+
+        shares = np.empty((*u.shape, 6))
+        both = across * along
+        across -= both
+        shares[..., 0], shares[..., 1] = 1 - along - across, across
+        shares[..., 2], shares[..., 3] = along - both, both
+        shares[..., 4], shares[..., 5] = with_pole / (distance + 1e-30), distance
+        places = np.empty(shares.shape, np.int32)
+        for slot, step in enumerate((0, 1, stride, stride + 1)):
+            places[..., slot] = corner + step
+        places[..., 4], places[..., 5] = len(self.rows) - 2, len(self.rows) - 1
+        # A sparse product gathers, weighs and sums in one compiled loop.
+        starts = np.arange(0, shares.size + 1, 6, dtype=np.int32)
+        picker = sparse.csr_array((shares.ravel(), places.ravel(), starts), shape=(u.size, len(self.rows)))
+        return (picker @ self.rows).reshape(*u.shape, NODES)
+
+
+@lru_cache(maxsize=8)
+def green_table(height: float) -> GreenTable:
+    """The table for b/a = `height`."""
+    low, high = np.pi**2, (np.pi * min(2, 1 / height)) ** 2
+    k_squared = low + (high - low) * (1 + np.polynomial.chebyshev.chebpts1(NODES)) / 2
+    u, z = np.arange(CELLS + 2) / CELLS, np.arange(int(LONGEST * CELLS)) / CELLS
+    smooth = np.stack([smooth_part(height, k, u, z) for k in np.sqrt(k_squared)], axis=-1)
+    rows = np.vstack([smooth.reshape(-1, NODES), np.full(NODES, 1 / (2 * np.pi)), -k_squared / (4 * np.pi)])
+    return GreenTable(k_squared, (low, high), rows)
+
+
+def smooth_part(height: float, k: float, u: Floats, z: Floats) -> Floats:
+    """[z, u]: Re g less (1/R − k²R/2)/2π, by Ewald's split (Jordan, Richter and Sheng, J. Comput. Phys. 63, 1986)."""
+    split = max(np.sqrt(np.pi / (4 * height)), k / 2)  # balances the two sums, and keeps exp(k²/4E²) small
+    return _sum_of_modes(height, k, split, u, z) + _sum_of_images(height, k, split, u, z)
+
+
+def _sum_of_modes(height: float, k: float, split: float, u: Floats, z: Floats) -> Floats:
+    reach = np.hypot(2 * split * EWALD_REACH, k) / np.pi
+    m, n = np.arange(int(reach) + 1), np.arange(int(reach * height) + 1)
+    gamma = np.sqrt((np.pi * m[:, None]) ** 2 + (np.pi * n / height) ** 2 - k * k + 0j)[..., None]
+    decay = sum(np.exp(sign * gamma * z) * erfc(gamma / (2 * split) + sign * z * split) for sign in (1, -1))
+    by_m = np.einsum("m,n,mnz->zm", 2 - (m == 0), 2 - (n == 0), (decay / gamma).real) / (8 * height)
+    return by_m @ np.cos(np.pi * np.outer(m, u))
+
+
+def _sum_of_images(height: float, k: float, split: float, u: Floats, z: Floats) -> Floats:
+    # Every image is the same function of distance, so it is computed along one line and interpolated.
+    reach = np.hypot(EWALD_REACH, k / (2 * split)) / split
+    line = np.linspace(1e-4, reach, 20_000)
+    screened = (np.exp(1j * k * line) * erfc(line * split + 0.5j * k / split)).real / (2 * np.pi * line)
+
+    distance = np.hypot(u, z[:, None])
+    singular = (1 / line - k * k * line / 2) / (2 * np.pi)
+    beyond = np.maximum(distance, reach)
+    total = np.where(
+        distance < reach, np.interp(distance, line, screened - singular), (k * k * beyond / 2 - 1 / beyond) / (2 * np.pi)
+    )
+    close = z < reach
+    for m in range(-int(reach / 2), int((reach + 1) / 2) + 1):
+        for n in range(int(m == 0), int(reach / (2 * height)) + 1):
+            image = np.sqrt((u - 2 * m) ** 2 + (2 * height * n) ** 2 + z[close, None] ** 2)
+            total[close] += (2 if n else 1) * np.interp(image, line, screened, right=0)
+    return total
