@@ -99,6 +99,8 @@ class _DimensionReader:
 
     def read(self, key: str, measure: Measure, default: str = "") -> Dimension:
         def dimension(texts: list[str], in_one_string: bool) -> Dimension:
+            if not texts:
+                raise InputError("the list is empty; give it values, or remove the key")
             spans = tuple(_checked(key, span) for span in _spans(texts, in_one_string, measure))
             if not in_one_string or len(spans) > 1:
                 self.counts[key] = len(spans) + (key == "spacing")
@@ -112,9 +114,6 @@ class _DimensionReader:
 
     def slots(self, default: str) -> tuple[int, int]:
         listed = next(iter(self.counts.values()), None)
-        if listed == 0 or (listed or 0) > MAX_SEARCHED_SLOTS:
-            with self.keys.blame(next(iter(self.counts))):
-                raise InputError(f"the list must describe 1 to {MAX_SEARCHED_SLOTS} slots; give one value for each")
         fewest, most = self.keys.read_each("slots", _read_slots, str(listed or default))
         origin = "slots" if "slots" in self.keys else next(iter(self.counts), "")
         for key, count in self.counts.items():

@@ -23,6 +23,7 @@ from invdesign.text import suggest
 
 # How near a searched band may come to the cut-off and to the next mode, where the response changes fast.
 _ABOVE_CUTOFF, _BELOW_NEXT_MODE = 1.15, 0.97
+_MAX_CLAUSES = 4 * MAX_GOALS  # a goal's band, direction and guide may each be a clause of their own
 
 
 def read_clauses(keys: Keys) -> list[Clause]:
@@ -36,7 +37,7 @@ def read_clauses(keys: Keys) -> list[Clause]:
             if not isinstance(sentence, str):
                 raise InputError(f"a goal is a sentence in quotes; {EXAMPLES}")
             clauses += parse_sentence(sentence)
-        if sum(bool(clause.quantity) for clause in clauses) > MAX_GOALS:
+        if sum(bool(clause.quantity) for clause in clauses) > MAX_GOALS or len(clauses) > _MAX_CLAUSES:
             raise InputError(f"{keys.source}: goals: past the limit of {MAX_GOALS} goals; remove some")
     if not any(clause.quantity for clause in clauses):
         raise InputError(f'{keys.source}: no goals; add some, as in goals = ["20 dB forward coupling at 10 GHz"]')

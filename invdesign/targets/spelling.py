@@ -34,7 +34,7 @@ def plain(text: str) -> str:
     if len(text) > MAX_PHRASE_CHARACTERS:
         raise InputError(f"longer than the limit of {MAX_PHRASE_CHARACTERS} characters; shorten or split it")
     text = " ".join(text.translate(PUNCTUATION).casefold().translate(_SYMBOLS).split())
-    text = re.sub(r"\+ ?/? ?-|-/\+|plus(?: or |/| )minus", "±", text)
+    text = re.sub(r"\+(?: ?/ ?)?-|-/\+|plus(?: or |/| )minus", "±", text)
     return re.sub(r"\.{3,}", "..", text).replace("''", '"')
 
 

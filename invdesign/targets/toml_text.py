@@ -53,6 +53,8 @@ def _mended(line: str) -> str:
     """The line as TOML: a key with spaces, a value without quotes, an inch mark, a list item without its comma."""
     if len(line) > 2 * MAX_PHRASE_CHARACTERS:
         return line
+    if line.startswith("```"):  # copied from a page of Markdown
+        return ""
     if item := re.fullmatch(r"""\s*("[^"]+"|'[^']+')\s*(#.*)?""", line):
         return f"{item[1]},"
     assignment = _ASSIGNMENT.fullmatch(line)

@@ -100,7 +100,7 @@ def test_any_keys(goal, keys):
 @settings(max_examples=100)
 @given(st.lists(st.tuples(st.integers(0, 110), st.integers(0, 3), punctuation | texts), max_size=3))
 def test_any_damage_to_a_file(tmp_path_factory, edits):
-    text = 'guide = "WR-90"\nlength = [5, "6 .. 7 mm", 5]\nwidth_ratio = 0.3\ngoals = [\n  "20 dB coupling at 10 GHz",\n]\n'
+    text = 'guide = "WR-90"\nlength = [5, "6 .. 7 mm", 5]\nwidth_ratio = 0.3\ngoals = [\n  "20 dB at 10 GHz",\n]\n'
     for start, removed, inserted in edits:
         text = text[:start] + inserted + text[start + removed :]
     path = tmp_path_factory.getbasetemp() / "damaged.toml"

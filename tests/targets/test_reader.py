@@ -75,6 +75,7 @@ def test_a_full_file_gives_its_space_and_uses_no_default_but_the_second_guide(tm
         lambda text: text.replace("goals = [", "goal = ").replace("]", ""),
         lambda text: text.replace("goals = [", 'goals = [\n  "20 dB at 10 GHz"\n  ').replace("]", "\n]"),
         lambda text: text.replace('"1.27 mm"', '"0.05""'),
+        lambda text: f"```toml\n{text}```\n",
         str.upper,
     ],
 )
@@ -117,7 +118,7 @@ def test_a_file_as_people_type_it_reads_like_the_clean_one(tmp_path, retype, enc
         ("width = 2\ncutters = [1, 3]", "none of the cutters"),
         ("slots = 3\nlength = [2, 12]", "length = [2, 12]: this list is for 2 slots, but slots says 3"),
         ("length = [5, 6, 5]\nspacing = [9, 9, 9]", "this list is for 4 slots, but length says 3"),
-        ("length = []", "length = []"),
+        ("width = []", "width = []: the list is empty"),
         ("length = [5,5, 6,5]", "length: cannot tell decimal commas"),
         ('taper = "binomal"', "did you mean 'binomial'"),
         ('vary = ["length"]', "taper = 'free'"),
