@@ -13,6 +13,7 @@ from typing import Any
 
 from invdesign.errors import import_extra
 from invdesign.geometry.design import Design
+from invdesign.geometry.guide import Guide
 from invdesign.geometry.slot import Slot
 from invdesign.version import __version__
 
@@ -48,30 +49,63 @@ def coupler_step(design: Design) -> bytes:
 
 
 def _air(design: Design) -> Shape:
-    from OCP.BOPAlgo import BOPAlgo_BOP, BOPAlgo_FUSE, BOPAlgo_Splitter
-    from OCP.BRepPrimAPI import BRepPrimAPI_MakeBox, BRepPrimAPI_MakePrism
+    """Sewn from faces: on a long coupler that is several times quicker than a Boolean union."""
+    from OCP.BRep import BRep_Builder
+    from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeFace
+    from OCP.BRepPrimAPI import BRepPrimAPI_MakePrism
+    from OCP.gp import gp_Vec
+    from OCP.TopoDS import TopoDS_Compound
+
+    main = _guide_faces(design, design.main, design.main.b_mm, -1)
+    coupled = _guide_faces(design, design.coupled, design.main.b_mm + design.wall_mm, +1)
+    rims = [_rim(slot, design.main.b_mm) for slot in design.slots]
+    if design.wall_mm:
+        bores = [BRepPrimAPI_MakePrism(rim, gp_Vec(0, design.wall_mm, 0)).Shape() for rim in rims]
+        return _solid([*main, *bores, *coupled])
+    builder, guides = BRep_Builder(), TopoDS_Compound()
+    builder.MakeCompound(guides)
+    for faces in (main, coupled):
+        builder.Add(guides, _solid([*faces, *(BRepBuilderAPI_MakeFace(rim, True).Face() for rim in rims)]))
+    return guides
+
+
+def _guide_faces(design: Design, guide: Guide, wall_y_mm: float, side: int) -> list[Shape]:
+    """A box with the slots open in its face on the common wall. It lies on the +y or -y `side` of that face."""
+    from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeFace, BRepBuilderAPI_MakePolygon
+    from OCP.BRepPrimAPI import BRepPrimAPI_MakePrism
     from OCP.gp import gp_Pnt, gp_Vec
 
-    main, wall = design.main, design.wall_mm
+    left, right = (design.main.a_mm - guide.a_mm) / 2, (design.main.a_mm + guide.a_mm) / 2
     start = min(slot.z_mm for slot in design.slots) - lead_mm(design)
     stop = max(slot.z_mm for slot in design.slots) + lead_mm(design)
-    builder = BOPAlgo_BOP() if wall else BOPAlgo_Splitter()
-    for guide, floor in ((main, 0.0), (design.coupled, main.b_mm + wall)):
-        corner = gp_Pnt((main.a_mm - guide.a_mm) / 2, floor, start)
-        builder.AddArgument(BRepPrimAPI_MakeBox(corner, guide.a_mm, guide.b_mm, stop - start).Solid())
+    corners = (left, start), (left, stop), (right, stop), (right, start)  # against the rims' sense, so those are holes
+    near, far = (
+        BRepBuilderAPI_MakePolygon(*(gp_Pnt(x, y, z) for x, z in corners), True).Wire()
+        for y in (wall_y_mm, wall_y_mm + side * guide.b_mm)
+    )
+    slotted = BRepBuilderAPI_MakeFace(near, True)
     for slot in design.slots:
-        face = _slot_face(slot, main.b_mm)
-        builder.AddTool(BRepPrimAPI_MakePrism(face, gp_Vec(0, wall, 0)).Shape() if wall else face)
-    if wall:
-        builder.SetOperation(BOPAlgo_FUSE)
-    builder.Perform()
-    if builder.HasErrors():
+        slotted.Add(_rim(slot, wall_y_mm))
+    sides = BRepPrimAPI_MakePrism(near, gp_Vec(0, side * guide.b_mm, 0)).Shape()
+    return [slotted.Face(), sides, BRepBuilderAPI_MakeFace(far, True).Face()]
+
+
+def _solid(faces: list[Shape]) -> Shape:
+    from OCP.BRepBuilderAPI import BRepBuilderAPI_Sewing
+    from OCP.ShapeFix import ShapeFix_Solid
+    from OCP.TopoDS import TopoDS
+
+    sewing = BRepBuilderAPI_Sewing(1e-7, option3=False)  # edges meet end to end, so none needs cutting
+    for face in faces:
+        sewing.Add(face)
+    sewing.Perform()
+    if sewing.NbFreeEdges():
         raise RuntimeError("OpenCascade could not join the slots to the guides")
-    return builder.Shape()
+    return ShapeFix_Solid().SolidFromShell(TopoDS.Shell(sewing.SewedShape()))
 
 
-def _slot_face(slot: Slot, y_mm: float) -> Shape:
-    from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeEdge, BRepBuilderAPI_MakeFace, BRepBuilderAPI_MakeWire
+def _rim(slot: Slot, y_mm: float) -> Shape:
+    from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeEdge, BRepBuilderAPI_MakeWire
     from OCP.GC import GC_MakeArcOfCircle
     from OCP.gp import gp_Pnt
 
@@ -90,7 +124,7 @@ def _slot_face(slot: Slot, y_mm: float) -> Shape:
         else:
             edge = BRepBuilderAPI_MakeEdge(placed(start), placed(end))
         wire.Add(edge.Edge())
-    return BRepBuilderAPI_MakeFace(wire.Wire(), True).Face()
+    return wire.Wire()
 
 
 @contextmanager

@@ -207,7 +207,8 @@ class StandIn:
     solves = True
     design_type, design_properties, nominal_sweep = "HFSS", None, None
     design_solutions = SimpleNamespace(report_type="Modal Solution Data")
-    desktop_class = SimpleNamespace(aedt_version_id="2025.1")
+    aedt_version_id = "2025.1"
+    desktop_class = SimpleNamespace(aedt_version_id=aedt_version_id)
     value_with_units = Hfss.value_with_units
 
     def __init__(self, *arguments, **keywords):
