@@ -27,6 +27,7 @@ class Chart:
     title: str
     layout: Json
     traces: list[Json] = field(default_factory=list)
+    note: str = ""  # for the caption
 
     @property
     def figure(self) -> Json:

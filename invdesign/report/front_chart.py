@@ -43,7 +43,8 @@ def front_chart(front: Front) -> Chart:
         "symbol": ["triangle-up" if flag else "circle" for flag in capped],
         "size": [12 if flag else 9 for flag in capped],
         "color": BLUE if front.met else RED,
-        "line": {"color": "#fff", "width": 0.8},
+        "line": {"color": INK, "width": 0.6},
+        "opacity": 1,
     }
     if len(objectives) > 2:
         bar = {"title": {"text": axis_title(quantities[2]), "side": "right"}, "thickness": 12, "outlinewidth": 0}

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from invdesign.geometry.arrays import Floats
 from invdesign.report.chart import BLUE, INK, RED, SLATE, Chart, axis, axis_title, numbers, tint
-from invdesign.report.wording import decimals_of, figure_text, share_text
+from invdesign.report.wording import decimals_of, share_text
 from invdesign.search.results import Spread, Verdict
 
 MOST_BINS = 50
@@ -19,26 +19,22 @@ class Tally:
 
     verdict: Verdict  # of the design without errors
     pass_rate: str  # empty for an objective
-    span: str  # from the 5th to the 95th percentile of the worst value
     chart: Chart
 
 
 def tallies(spread: Spread) -> list[Tally]:
     found = []
     for verdict, worst, passed in zip(spread.nominal.verdicts, spread.worst.T, spread.passed.T, strict=True):
-        quantity = verdict.goal.quantity
-        low, high = np.percentile(worst, [5, 95])
-        span = f"{low:.{decimals_of(quantity)}f} to {figure_text(quantity, high)}"
         pass_rate = "" if verdict.goal.sense else share_text(passed.mean())
-        found.append(Tally(verdict, pass_rate, span, _histogram(verdict, worst, passed)))
+        found.append(Tally(verdict, pass_rate, _histogram(verdict, worst, passed)))
     return found
 
 
 def _histogram(verdict: Verdict, worst: Floats, passed: NDArray[np.bool_]) -> Chart:
     """Binned here, so that the page does not grow with the number of trials."""
-    goal = verdict.goal
+    goal, decimals = verdict.goal, decimals_of(verdict.goal.quantity)
     limits = sorted({limit for limit in (goal.low, goal.high) if limit is not None})
-    edges = _edges(worst, limits, finest=10.0 ** -(decimals_of(goal.quantity) + 1))
+    edges = _edges(worst, limits, finest=10.0 ** -(decimals + 1))
     shown = [edges[0], edges[-1], verdict.achieved, *limits]
     pad = 0.06 * max(np.ptp(shown), 20 * (edges[1] - edges[0]))
     x_axis = axis(axis_title(goal.quantity), range=numbers([min(shown) - pad, max(shown) + pad], 6))
@@ -53,7 +49,7 @@ def _histogram(verdict: Verdict, worst: Floats, passed: NDArray[np.bool_]) -> Ch
                     "y": np.histogram(worst[chosen], edges)[0].tolist(),
                     "width": float(edges[1] - edges[0]),
                     "marker": {"color": tint(colour, 0.75), "line": {"color": "#fff", "width": 0.5}},
-                    "hovertemplate": f"%{{y:,}} near %{{x:.{decimals_of(goal.quantity)}f}} {goal.quantity.unit}<extra></extra>",
+                    "hovertemplate": f"%{{y:,}} near %{{x:.{decimals}f}} {goal.quantity.unit}<extra></extra>",
                 }
             )
     chart.layout |= {"showlegend": False, "margin": {"t": 40}}

@@ -57,6 +57,7 @@ def draw_ceiling(chart: Chart, ceiling_db: float) -> None:
         line = {"color": SLATE, "width": 1, "dash": "dot"}
         chart.shape("line", (0, 1), (ceiling_db, ceiling_db), xref="paper", line=line)
         chart.label(1, ceiling_db, f"ceiling {ceiling_db:g} dB", SLATE, xref="paper", xanchor="right", yanchor="bottom")
+        chart.note = "Above the ceiling, machining errors decide the directivity."
 
 
 def _draw_objective(chart: Chart, verdict: Verdict, band: Band) -> None:
@@ -73,7 +74,7 @@ def _label_limits(chart: Chart, band: Band, limits: tuple[float | None, float | 
     """On the forbidden side, where the curve should not be."""
     low, high = limits
     clearance = 0 if band.width_ghz else 8  # pixels, for a marker
-    if high is not None:
+    if high is not None and high != low:
         chart.label(band.centre_ghz, high, text, colour, yanchor="bottom", yshift=clearance)
     elif low is not None:
         chart.label(band.centre_ghz, low, text, colour, yanchor="top", yshift=-clearance)

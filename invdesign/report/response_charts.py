@@ -36,7 +36,8 @@ REACH = {
     Quantity.INSERTION_LOSS: 0.1,
     Quantity.VSWR: 0.05,
 }
-NULL_DEPTH_DB = 40.0  # an axis follows a null no further than this from the curve's best
+SPOT_REACH = {Quantity.COUPLING: 10.0}  # goals at one frequency have no window to keep legible
+NULL_DEPTH_DB = 40.0  # an axis follows a null this far beyond the rest of its curve
 PORTS = (("S11 reflected", PURPLE), ("S21 through", SLATE), ("S31 backward", ORANGE), ("S41 forward", BLUE))
 MOST_MARKERS = 30  # a sweep this sparse shows its points
 
@@ -59,15 +60,16 @@ class Sweep:
         return cls(name, colour, dash, response.frequency_ghz[kept], waves[kept])
 
     def trace(self, values: Floats, decimals: int, unit: str) -> Json:
-        count = len(self.frequency_ghz)
+        count, overlay = len(self.frequency_ghz), self.dash != "solid"
         return {
             "name": self.name,
             "x": numbers(self.frequency_ghz, 6),
             "y": numbers(values, decimals + 1),
             "mode": "lines+markers" if count <= MOST_MARKERS else "lines",
-            "line": {"color": self.colour, "dash": self.dash, "width": 2 if self.dash == "solid" else 1.6},
-            "marker": {"size": 4 if count > 1 else 8, "symbol": "circle" if self.dash == "solid" else "x-thin-open"},
-            "hovertemplate": f"%{{y:.{decimals}f}} {unit}",
+            "line": {"color": self.colour, "dash": self.dash, "width": 1.6 if overlay else 2},
+            "marker": {"size": 4 if count > 1 else 8, "symbol": "x-thin-open" if overlay else "circle"},
+            # An overlay's nearest point need not lie at the frequency in the hover's heading.
+            "hovertemplate": f"%{{y:.{decimals}f}} {unit}" + (" at %{x:.5~g} GHz" if overlay else ""),
         }
 
 
@@ -158,6 +160,8 @@ def _scattering_chart(sweeps: list[Sweep], specification: Specification, verdict
             trace = replace(sweep, name=name, colour=colour).trace(level[:, port], 2, "dB")
             if sweep is not sweeps[0]:
                 trace |= {"name": f"{name[:3]} {sweep.name}", "legendgroup": sweep.name, "showlegend": False}
+            elif port == 0:  # |S11| often equals |S31|, and shows on both sides of it
+                trace["line"] = {"color": tint(colour, 0.55), "width": 5}
             chart.traces.append(trace)
     for sweep in sweeps[1:]:  # one legend entry switches a whole overlay
         entry = {"name": sweep.name, "legendgroup": sweep.name, "line": {"color": INK, "dash": sweep.dash}}
@@ -199,11 +203,14 @@ def _y_range(
     """Room for the goals and the curves in their band, and some for the rest; a null runs off the chart."""
     core = np.concatenate([_within(specification.band, *each) for each in curves])
     whole = np.concatenate([values.ravel() for _, values in curves])
-    deepest = core.min() + NULL_DEPTH_DB
+    visible = max(float(np.nanmin(values)) for _, values in curves)  # every curve comes down this far
     if quantity == Quantity.DIRECTIVITY:
-        deepest = max(specification.directivity_ceiling_db, core.min()) + 5
-    low, high = min([core.min(), *levels]), max([min(core.max(), deepest), *levels])
-    reach = max(high - low, REACH[quantity])
+        deepest = max(specification.directivity_ceiling_db, visible) + 5
+    else:
+        deepest = min(core.min(), visible + NULL_DEPTH_DB) + NULL_DEPTH_DB
+    core = np.concatenate([np.minimum(core, deepest), levels])
+    low, high = core.min(), core.max()
+    reach = max(high - low, REACH[quantity], 0 if specification.band.width_ghz else SPOT_REACH.get(quantity, 0))
     low = np.clip(np.nanmin(whole), low - reach, low)
     high = np.clip(min(np.nanmax(whole), deepest), high, high + reach)
     pad = 0.14 * max(high - low, REACH[quantity] / 4)

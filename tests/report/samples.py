@@ -21,7 +21,7 @@ from invdesign.targets.target import DesignSpace, Dimension, Span, Target
 REFERENCE = Path(__file__).parents[1] / "reference"
 WR90 = Guide(22.86, 10.16)
 X_BAND = Band(8.2, 12.4)
-WINDOW = Goal("30 ± 1.5 dB forward coupling from 9 to 12 GHz", Quantity.COUPLING, 28.5, 31.5, band=Band(9, 12))
+WINDOW = Goal("19 ± 2 dB forward coupling from 9 to 12 GHz", Quantity.COUPLING, 17, 21, band=Band(9, 12))
 BOUND = Goal("directivity >= 35 dB", Quantity.DIRECTIVITY, low=35)
 MOST_DIRECTIVITY = Goal("maximise directivity", Quantity.DIRECTIVITY, sense="maximise")
 MOST_BANDWIDTH = Goal("maximise bandwidth around 10 GHz", Quantity.BANDWIDTH, sense="maximise")

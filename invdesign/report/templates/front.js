@@ -3,21 +3,23 @@ const chooser = document.getElementById("row");
 const tableRows = document.querySelectorAll("#rows tbody tr");
 
 function markRow(row) {
-  chooser.selectedIndex = row;
   tableRows.forEach((line, index) => line.setAttribute("aria-current", index === row));
   const { x, y } = front.data[0];
-  Plotly.restyle(front, { x: [[x[row]]], y: [[y[row]]] }, 1);
+  return Plotly.restyle(front, { x: [[x[row]]], y: [[y[row]]] }, 1);
+}
+
+function fill(part, row) {
+  const holder = document.getElementById(part);
+  holder.querySelectorAll(".plot").forEach((plot) => Plotly.purge(plot));
+  holder.replaceChildren(document.querySelectorAll(`template.${part}`)[row].content.cloneNode(true));
+  return drawCharts(holder);
 }
 
 function showRow(row) {
   if (!(row in tableRows)) return;
-  for (const part of ["card", "details"]) {
-    const holder = document.getElementById(part);
-    holder.querySelectorAll(".plot").forEach((plot) => Plotly.purge(plot));
-    holder.replaceChildren(document.querySelectorAll(`template.${part}`)[row].content.cloneNode(true));
-    drawCharts(holder);
-  }
-  markRow(row);
+  chooser.selectedIndex = row;
+  // In turn, because a chart must not be taken down while it is still being drawn.
+  drawn = drawn.then(() => Promise.all([fill("card", row), fill("details", row), markRow(row)]));
 }
 
 // An address that ends in #row-7 opens on that row.

@@ -1,7 +1,7 @@
 "use strict";
 
 const AXIS = {
-  gridcolor: "#edf0f3", linecolor: "#b9c2cc", showline: true, zeroline: false, automargin: true,
+  gridcolor: "rgba(31,41,51,0.08)", linecolor: "#b9c2cc", showline: true, zeroline: false, automargin: true,
   ticks: "outside", ticklen: 4, tickcolor: "#b9c2cc", title: { standoff: 8 },
 };
 const LOOK = {
@@ -30,12 +30,15 @@ function letScaleForPrint(plot) {
   }
 }
 
-function drawCharts(root) {
-  for (const plot of root.querySelectorAll(".plot")) {
-    const { data, layout } = JSON.parse(plot.nextElementSibling.textContent);
-    Plotly.newPlot(plot, data, { ...layout, template: { layout: LOOK } }, CONFIG).then(letScaleForPrint);
-    plot.on("plotly_afterplot", () => letScaleForPrint(plot));
-  }
+function drawChart(plot) {
+  const { data, layout } = JSON.parse(plot.nextElementSibling.textContent);
+  const drawing = Plotly.newPlot(plot, data, { ...layout, template: { layout: LOOK } }, CONFIG);
+  plot.on("plotly_afterplot", () => letScaleForPrint(plot));
+  return drawing.then(letScaleForPrint);
 }
 
-drawCharts(document);
+function drawCharts(root) {
+  return Promise.all([...root.querySelectorAll(".plot")].map(drawChart));
+}
+
+let drawn = drawCharts(document);
