@@ -9,6 +9,7 @@ from invdesign.geometry.arrays import Floats
 from invdesign.report.chart import BLUE, INK, RED, SLATE, Chart, axis, axis_title, numbers, tint
 from invdesign.report.wording import decimals_of, share_text
 from invdesign.search.results import Spread, Verdict
+from invdesign.targets.goals import Quantity
 
 MOST_BINS = 50
 
@@ -19,14 +20,15 @@ class Tally:
 
     verdict: Verdict  # of the design without errors
     pass_rate: str  # empty for an objective
-    chart: Chart
+    chart: Chart | None  # none for a quantity that a single trial does not have
 
 
 def tallies(spread: Spread) -> list[Tally]:
     found = []
     for verdict, worst, passed in zip(spread.nominal.verdicts, spread.worst.T, spread.passed.T, strict=True):
         pass_rate = "" if verdict.goal.sense else share_text(passed.mean())
-        found.append(Tally(verdict, pass_rate, _histogram(verdict, worst, passed)))
+        per_trial = verdict.goal.quantity not in (Quantity.BANDWIDTH, Quantity.YIELD)
+        found.append(Tally(verdict, pass_rate, _histogram(verdict, worst, passed) if per_trial else None))
     return found
 
 

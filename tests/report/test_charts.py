@@ -145,6 +145,12 @@ def test_third_objective_is_the_colour():
     assert chart.traces[0]["marker"]["color"] == pytest.approx(lengths)
 
 
+def test_bandwidth_objective_has_no_histogram():
+    nominal = samples.tapered_six([BOUND, MOST_BANDWIDTH])
+    bound, bandwidth = tallies(replace(samples.spread(5), nominal=nominal))
+    assert (bound.chart.title, bandwidth.chart, bandwidth.pass_rate) == (BOUND.text, None, "")
+
+
 def test_envelope_spans_the_trials():
     spread = samples.spread(40)
     coupling = -20 * np.log10(spread.magnitudes[..., 3])
