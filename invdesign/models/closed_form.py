@@ -148,9 +148,13 @@ def _review(design: Design, frequency_ghz: Floats, averaged: bool) -> list[str]:
     return warnings
 
 
+def _longest_mm(main: Guide, coupled: Guide, highest_ghz: float) -> float:
+    return RESONANT_WAVELENGTHS * LIGHT_SPEED / highest_ghz
+
+
 def _model(name: str, averaged: bool) -> Model:
     scatter, review = partial(_scatter, averaged=averaged), partial(_review, averaged=averaged)
-    return Model(name, scatter, review, WIDTH_RATIOS, RESONANT_WAVELENGTHS)
+    return Model(name, scatter, review, WIDTH_RATIOS, _longest_mm, instant=True)
 
 
 POINT = _model("point", averaged=False)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from invdesign.geometry.arrays import Complexes, Floats
 from invdesign.geometry.design import Design, Population
+from invdesign.geometry.guide import Guide
 
 Scatter = Callable[[Population, Floats], Complexes]
 """Designs and frequencies in GHz to S[design, frequency, 4, 4]. Ports: in, through, backward, forward."""
@@ -16,11 +17,12 @@ class Model:
 
     `scatter` trusts its input. `review` is the gate before it: it raises InputError for a design or frequencies
     that the model cannot evaluate, and otherwise returns the warnings that belong beside the result.
-    A search keeps its slots inside `width_ratios` and `longest_wavelengths`.
+    A search keeps its slots inside `width_ratios` and `longest_mm`.
     """
 
     name: str
     scatter: Scatter
     review: Callable[[Design, Floats], list[str]]
     width_ratios: tuple[float, float]  # least and greatest W/L of a cross
-    longest_wavelengths: float  # greatest slot length, in free-space wavelengths
+    longest_mm: Callable[[Guide, Guide, float], float]  # greatest slot length in two guides, up to a frequency
+    instant: bool = False  # so quick that a search needs no cheaper stand-in

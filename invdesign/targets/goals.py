@@ -78,6 +78,7 @@ class Specification:
     band: Band
     direction: Direction  # the wanted coupled wave
     directivity_ceiling_db: float = 60.0  # an objective gains nothing beyond it: no workshop holds such a null
+    value_allowance_db: float = 0.01  # how near a value goal must be met
 
     @property
     def objectives(self) -> tuple[Goal, ...]:

@@ -15,7 +15,7 @@ from scipy.special import erfc
 from invdesign.geometry.arrays import Floats
 from invdesign.models.fullwave.shapes import chebyshev_weights
 
-NODES = 5  # frequencies; with the low modes taken out, what is left is this smooth in k²
+NODES = 4  # frequencies; with the low modes taken out, what is left is this smooth in k²
 CELLS = 192  # across the guide: fine enough for bilinear look-up to err by about 1e-5
 LONGEST = 2.5  # the greatest z, which covers two near neighbours of the longest length
 EWALD_REACH = 4.5  # erfc is below 1e-9 from here on
@@ -35,7 +35,8 @@ class GreenTable:
     def look_up(self, u: Floats, z: Floats, with_pole: Floats) -> Floats:
         """[..., node] for 0 ≤ u ≤ 1 and z ≥ 0. The 1/R term is multiplied by `with_pole`."""
         distance = np.sqrt(u * u + z * z)
-        across, along = u * CELLS, z * CELLS
+        # A search may try slots that do not fit; they must still stay inside the table.
+        across, along = np.fmin(u, 1) * CELLS, np.fmin(z, LONGEST) * CELLS
         column, row = across.astype(np.int32), along.astype(np.int32)
         across -= column
         along -= row
@@ -63,7 +64,7 @@ def green_table(height: float) -> GreenTable:
     """The table for b/a = `height`."""
     low, high = np.pi**2, (np.pi * min(2, 1 / height)) ** 2
     k_squared = low + (high - low) * (1 + np.polynomial.chebyshev.chebpts1(NODES)) / 2
-    u, z = np.arange(CELLS + 2) / CELLS, np.arange(int(LONGEST * CELLS)) / CELLS
+    u, z = np.arange(CELLS + 2) / CELLS, np.arange(int(LONGEST * CELLS) + 2) / CELLS
     smooth = np.stack([smooth_part(height, k, u, z) for k in np.sqrt(k_squared)], axis=-1)
     rows = np.vstack([smooth.reshape(-1, NODES), np.full(NODES, 1 / (2 * np.pi)), -k_squared / (4 * np.pi)])
     return GreenTable(k_squared, (low, high), rows)

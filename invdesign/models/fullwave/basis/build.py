@@ -20,7 +20,7 @@ RATIO_COUNT = 7
 LAYERS = (8, 12)  # of the two meshes whose results are extrapolated
 # Functions with and without charge, by the parity of the charge. The first two are the magnetic dipoles;
 # the charge-free functions of the last are the electric one.
-FUNCTIONS: dict[Parity, tuple[int, int]] = {(-1, 1): (4, 1), (1, -1): (4, 1), (1, 1): (3, 0), (-1, -1): (1, 3)}
+FUNCTIONS: dict[Parity, tuple[int, int]] = {(-1, 1): (5, 2), (1, -1): (5, 2), (1, 1): (3, 0), (-1, -1): (2, 3)}
 POLES = 13
 POLE_RANGE = (6.5, 1e5)  # cut-offs times L; every mode below it is the lowest of its symmetry, and is kept as it is
 

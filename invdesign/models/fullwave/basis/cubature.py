@@ -7,7 +7,8 @@ from invdesign.geometry.arrays import Complexes, Floats
 
 EXACT_DEGREE = 2  # net charge, dipoles and the loop moment, on which small slots depend, are kept exactly
 FAR_WEIGHT = 30.0  # the guide's waves and images matter in every design; a close neighbour only in some
-GAPS = (0.06, 0.15, 0.4)  # between the rim and a neighbour's sources, in slot lengths
+RIDGE = 0.05  # keeps the weights small, and so smooth in W/L, where points lie close together
+GAPS = (0.03, 0.1, 0.3)  # between the rim and a neighbour's sources, in slot lengths
 HEIGHTS = (0.4, 0.8)  # of the images in the opposite broad wall of a low guide
 
 
@@ -15,7 +16,6 @@ def cubature_points(ratio: float) -> Complexes:
     """Points with the slot's own symmetry, near the rim and the tips, where its currents are strong."""
     radius = ratio / 2
     if ratio >= 1:
-        on_axes, off_axes = [0.22, 0.22 * 1j**0.5, 0.47, 0.47 * 1j**0.5], [0.4 * 1j**0.25]
         off_axes = [0.47 * 1j**0.25]
         on_axes = [0.18 * 1j**0.5, 0.33, 0.36 * 1j**0.5, 0.47, 0.47 * 1j**0.5]
     else:
@@ -30,8 +30,7 @@ def transfer_matrix(ratio: float, points: Complexes, places: Complexes) -> Float
     exact, fitted = _polynomials(points), _potentials(ratio, points)
     particular = linalg.pinv(exact) @ _polynomials(places)
     spare = linalg.null_space(exact)
-    # The ridge keeps the weights small where a narrow slot brings points close together.
-    system = np.vstack([fitted @ spare, 1e-3 * np.eye(spare.shape[1])])
+    system = np.vstack([fitted @ spare, RIDGE * np.eye(spare.shape[1])])
     return particular + spare @ linalg.pinv(system)[:, : len(fitted)] @ (_potentials(ratio, places) - fitted @ particular)
 
 

@@ -16,7 +16,7 @@ SIZES = (0.8, 2.1)  # kL: a small slot, and one as near resonance as stays below
 # Wall thickness in slot lengths, and whether the current is odd about the wall's mid-plane.
 WALLS = ((0.0005, False), (0.01, False), (0.08, False), (0.02, True), (0.1, True), (1.0, True))
 FIELD_DEGREE = 4
-FIELD_DECAY = 0.4  # the weight of each further degree of the driving field, as beside a close neighbour
+FIELD_DECAY = 0.55  # the weight of each further degree of the driving field, as beside a close neighbour
 MODE_WEIGHT = 0.5  # of the lowest slot mode as a drive: it is all that crosses a thick wall
 
 
