@@ -1,0 +1,177 @@
+"""A design space, for one number of slots, as a vector of free variables."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from invdesign.errors import InputError
+from invdesign.geometry.arrays import Floats, Integers
+from invdesign.geometry.clearance import half_extent, side_webs, slot_webs
+from invdesign.geometry.design import SLOT_FIELDS, Design, Population
+from invdesign.models.signature import Model
+from invdesign.search.tapers import Strength, chebyshev_taper
+from invdesign.targets.target import DesignSpace, Dimension, Span
+
+SIZES = ("length", "width", "offset", "rotation", "spacing")
+EDGES = Span(0.0, 0.95)  # of a Chebyshev taper; nearer to 1, its end slots grow larger than its middle ones
+
+
+@dataclass(frozen=True, eq=False)
+class Encoding:
+    """`low` and `high` bound every value, fixed or free; `places` says which value each slot or gap takes.
+
+    The vector x holds the free values only, in the target's own units.
+    """
+
+    space: DesignSpace
+    count: int  # slots per row
+    low: Floats
+    high: Floats
+    places: dict[str, Integers]
+    ratios: tuple[float, float]  # the W/L that the model covers
+    strength: Strength | None = None  # for a binomial or a Chebyshev taper
+    widths: Floats | None = None  # each slot's cutter, once chosen
+
+    @cached_property
+    def free(self) -> Integers:
+        return np.flatnonzero(self.high > self.low)
+
+    @cached_property
+    def bounds(self) -> tuple[Floats, Floats]:
+        return self.low[self.free], self.high[self.free]
+
+    def variables(self, name: str) -> Integers:
+        """The positions in x of one dimension's free values."""
+        return np.flatnonzero(np.isin(self.free, self.places[name]))
+
+    def span(self, name: str) -> Span:
+        place = self.places[name]
+        return Span(float(self.low[place].min()), float(self.high[place].max()))
+
+    def sizes(self, x: Floats) -> dict[str, Floats]:
+        """Every dimension of one row in mm or degrees, [design, slot or gap], from x[design, variable]."""
+        values = np.tile(self.low, (len(x), 1))
+        values[:, self.free] = x
+        sizes = {name: values[:, self.places[name]] for name in SIZES}
+        if self.strength:
+            amplitudes = chebyshev_taper(self.count, values[:, self.places["edge"][0]])
+            shortest = self.space.length.spans[0].low if len(self.variables("length")) else 0
+            sizes["length"] = np.maximum(self.strength.tapered(sizes["length"], amplitudes), shortest)
+        length, width = sizes["length"], sizes["width"]
+        if self.widths is not None:
+            width = np.tile(self.widths, (len(x), 1))
+        elif self.space.width_is_ratio:
+            return sizes | {"width": width * length}
+        least, most = self.ratios
+        narrowest, widest = (self.low[self.places["width"]], self.high[self.places["width"]])
+        if self.widths is not None:
+            narrowest = widest = self.widths
+        length = length.clip(narrowest / most, widest / least)
+        return sizes | {"length": length, "width": width.clip(least * length, most * length)}
+
+    def build(self, sizes: dict[str, Floats]) -> Population:
+        """Slots in order of z; with two rows, each is followed by its mirror image."""
+        z = np.cumsum(np.pad(sizes["spacing"], ((0, 0), (1, 0))), axis=1)
+        columns = [z, sizes["offset"], sizes["length"], sizes["width"], sizes["rotation"]]
+        if self.space.rows == 2:
+            columns = [np.repeat(column, 2, axis=1) for column in columns]
+            columns[1][:, 1::2] = self.space.main.a_mm - columns[1][:, 1::2]
+            columns[4][:, 1::2] *= -1
+        return Population(self.space.main, self.space.coupled, np.full(len(z), self.space.wall_mm), *columns)
+
+    def population(self, x: Floats) -> Population:
+        return self.build(self.sizes(np.atleast_2d(x)))
+
+    def vector(self, sizes: dict[str, Floats]) -> Floats:
+        """The x nearest to these dimensions of one row, [slot or gap]; others are put mid-range."""
+        values = (self.low + self.high) / 2
+        for name, size in sizes.items():
+            if name == "width" and self.space.width_is_ratio:
+                size = size / sizes["length"]
+            for place in np.unique(self.places[name]):
+                shared = size[self.places[name] == place]
+                values[place] = shared.max() if name == "length" and self.strength else shared.mean()
+        return values.clip(self.low, self.high)[self.free]
+
+    def sizes_of(self, design: Design) -> dict[str, Floats]:
+        """The dimensions of a design's row that lies where this space's first row does."""
+        first_is_low = sum(self.span("offset")) / 2 <= design.main.a_mm / 2
+        slots = sorted(design.slots, key=lambda slot: (slot.z_mm, slot.offset_mm * (1 if first_is_low else -1)))
+        row = slots[:: self.space.rows]
+        z, offset, length, width, rotation = (np.array([getattr(s, name) for s in row]) for name in SLOT_FIELDS)
+        return {"length": length, "width": width, "offset": offset, "rotation": rotation, "spacing": np.diff(z)}
+
+    @cached_property
+    def neighbours(self) -> tuple[Integers, Integers]:
+        """The pairs of slots that can come close: those of the first row with the next two, and across the rows."""
+        rows, total = self.space.rows, self.space.rows * self.count
+        pairs = [(i, j) for i in range(0, total, rows) for j in range(i + 1, min(i + 3 * rows, total))]
+        first, second = np.array(pairs, int).reshape(-1, 2).T
+        return first, second
+
+    def spare_metal(self, population: Population) -> Floats:
+        """[design, place]: each web beyond the least allowed; first those beside the side walls."""
+        sides = side_webs(population)[:, :: self.space.rows]
+        return np.hstack([sides, slot_webs(population, *self.neighbours)]) - self.space.min_web_mm
+
+    def with_cutters(self, widths: Floats) -> "Encoding":
+        """The same space with each slot's width settled; the variables for the widths go."""
+        high = self.high.copy()
+        high[self.places["width"]] = self.low[self.places["width"]]
+        return replace(self, high=high, widths=widths)
+
+
+def encode(space: DesignSpace, count: int, model: Model, highest_ghz: float, source: str) -> Encoding:
+    """Ranges are narrowed to what the model covers and the wall can hold."""
+    is_round = space.width_is_ratio and all(span == (1, 1) for span in space.width.spans)
+    ratios = (1.0, 1.0) if is_round else model.width_ratios
+    width = space.width
+    if space.width_is_ratio:
+        width = _narrowed(width, *ratios, f"{source}: width_ratio: the {model.name} model covers")
+    longest = min(model.longest_mm(space.main, space.coupled, highest_ghz), _longest_that_fits(space, width, ratios))
+    length = _narrowed(space.length, 0, longest, f"{source}: length: in mm, the wall and the {model.name} model allow")
+    if not space.width_is_ratio:
+        shortest = min(span.low for span in width.spans) / ratios[1]
+        longest = max(span.high for span in width.spans) / ratios[0]
+        reason = f"{source}: length and width: the {model.name} model covers W/L {ratios[0]} to {ratios[1]}, or in mm"
+        length = _narrowed(length, shortest, longest, reason)
+
+    is_tapered = space.taper in ("binomial", "chebyshev") and len(length.spans) == 1
+    dimensions = {
+        "length": (replace(length, varies=space.taper == "free"), count),
+        "width": (width, count),
+        "offset": (space.offset, count),
+        "rotation": (Dimension((Span(0, 0),)) if is_round else space.rotation, count),
+        "spacing": (space.spacing, count - 1),
+        "edge": (Dimension((EDGES if is_tapered and space.taper == "chebyshev" and count > 2 else Span(0, 0),)), 1),
+    }
+    spans: list[Span] = []
+    places = {}
+    for name, (dimension, size) in dimensions.items():
+        own = np.arange(size)
+        if len(dimension.spans) == 1:
+            own = np.minimum(own, own[::-1]) * dimension.varies
+        places[name] = len(spans) + own
+        spans += [dimension.spans[i % len(dimension.spans)] for i in np.unique(own)]
+    low, high = np.array(spans, float).T
+    return Encoding(space, count, low, high, places, ratios)
+
+
+def _narrowed(dimension: Dimension, least: float, most: float, reason: str) -> Dimension:
+    for span in dimension.spans:
+        if span.low > most * (1 + 2e-3) or span.high < least * (1 - 2e-3):
+            asked = f"{span.low:g}" if span.low == span.high else f"{span.low:g} .. {span.high:g}"
+            raise InputError(f"{reason} {least:.4g} to {most:.4g}, not {asked}; choose a value in that range")
+    spans = (Span(min(max(s.low, least), s.high), max(min(s.high, most), s.low)) for s in dimension.spans)
+    return replace(dimension, spans=tuple(spans))
+
+
+def _longest_that_fits(space: DesignSpace, width: Dimension, ratios: tuple[float, float]) -> float:
+    """An upper bound only: the longest slot that clears the side walls at its best offset and rotation."""
+    centre = space.main.a_mm / 2
+    aside = min(abs(np.clip(centre, *span) - centre) for span in space.offset.spans)
+    room = min(space.main.a_mm, space.coupled.a_mm) / 2 - aside
+    angles = np.concatenate([np.linspace(*span, 361) for span in space.rotation.spans])
+    ratio = min(span.low for span in width.spans) if space.width_is_ratio else ratios[0]
+    return float(room / half_extent(np.ones(1), np.array([ratio]), angles).min())

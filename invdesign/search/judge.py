@@ -1,0 +1,159 @@
+"""A design beside its goals."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
+
+from invdesign.geometry.arrays import Complexes, Floats
+from invdesign.geometry.clearance import total_length
+from invdesign.geometry.design import Design, Population
+from invdesign.geometry.guide import Guide
+from invdesign.geometry.standards import usual_band
+from invdesign.models.signature import Model
+from invdesign.search.quantities import curve
+from invdesign.search.results import Assessment, Response, Verdict
+from invdesign.targets.goals import Band, Goal, Quantity, Specification
+
+SAMPLES_PER_LOBE = 5  # of the array factor; the peaks between samples are then found and added
+FEWEST_SAMPLES, MOST_SAMPLES = 11, 2001
+CHECK_DENSITY = 4  # a verdict looks this much more densely than a search
+RESPONSE_POINTS = 201
+OF_NO_FREQUENCY = (Quantity.TOTAL_LENGTH, Quantity.BANDWIDTH, Quantity.YIELD)
+
+
+def sample_frequencies(
+    specification: Specification, span_mm: float, main: Guide, coupled: Guide, density: float = 1
+) -> Floats:
+    """Frequencies that resolve every goal's band for a coupler this long; closer at the edges, where lobes crowd."""
+    bands = {specification.band_of(goal) for goal in specification.goals if goal.quantity not in OF_NO_FREQUENCY}
+    samples = []
+    for band in bands or {specification.band}:
+        lobes = span_mm * np.ptp(main.beta(band) + coupled.beta(band)) / (2 * np.pi)
+        count = min(density * (FEWEST_SAMPLES + SAMPLES_PER_LOBE * lobes), MOST_SAMPLES)
+        even = np.linspace(-1, 1, int(count) | 1)
+        inner = band.centre_ghz + band.width_ghz / 4 * (even + np.sin(np.pi / 2 * even))[1:-1]
+        samples += [*band, *inner.clip(*band)]
+    return np.unique(samples)
+
+
+def inside(band: Band, frequency_ghz: Floats) -> slice:
+    """The part of ascending frequencies that lies in a band."""
+    start, stop = np.searchsorted(frequency_ghz, [band.start_ghz * (1 - 1e-12), band.stop_ghz * (1 + 1e-12)])
+    return slice(start, stop)
+
+
+def limits_of(goal: Goal, specification: Specification) -> tuple[float, float]:
+    """The least and the greatest figure that meets a goal."""
+    allowance = specification.value_allowance_db * goal.is_value
+    return -np.inf if goal.low is None else goal.low - allowance, np.inf if goal.high is None else goal.high + allowance
+
+
+def _figures(
+    goal: Goal, specification: Specification, population: Population, frequency_ghz: Floats, waves: Complexes
+) -> tuple[Floats, Floats]:
+    """[design, sample] of a goal's quantity, and of how good that is: the margin, where the goal has limits."""
+    band = specification.band_of(goal)
+    if goal.quantity == Quantity.TOTAL_LENGTH:
+        figures = total_length(population)[:, None]
+    elif goal.quantity in OF_NO_FREQUENCY:  # a yield is known only after a Monte Carlo study
+        known = specification.band.width_ghz if goal.quantity == Quantity.BANDWIDTH else np.nan
+        figures = np.full((len(population), 1), known)
+    else:
+        figures = curve(goal.quantity, waves[:, inside(band, frequency_ghz)], specification.direction)
+        if goal.quantity == Quantity.RIPPLE:
+            figures = np.ptp(figures, axis=1, keepdims=True)
+    if goal.sense:
+        return figures, figures if goal.sense == "maximise" else -figures
+    low, high = limits_of(goal, specification)
+    return figures, np.minimum(figures - low, high - figures)
+
+
+def worst_values(
+    specification: Specification, population: Population, frequency_ghz: Floats, waves: Complexes
+) -> tuple[Floats, NDArray[np.bool_]]:
+    """[design, goal]: the worst value of each goal, and whether it is met. `waves` is [design, frequency, 4]."""
+    worst, passed = [], []
+    for goal in specification.goals:
+        figures, merit = _figures(goal, specification, population, frequency_ghz, waves)
+        worst.append(figures[np.arange(len(figures)), merit.argmin(axis=1)])
+        passed.append((merit.min(axis=1) >= 0) | bool(goal.sense))
+    return np.transpose(worst), np.transpose(passed)
+
+
+def turning_points(specification: Specification, frequency_ghz: Floats, waves: Complexes) -> Floats:
+    """Where one design's curves are at their worst between samples: the vertex of a parabola through each peak."""
+    found = []
+    for goal in specification.goals:
+        if goal.quantity in OF_NO_FREQUENCY:
+            continue
+        part = inside(specification.band_of(goal), frequency_ghz)
+        f, level = frequency_ghz[part], curve(goal.quantity, waves[part], specification.direction)
+        slope, middle = np.diff(level) / np.diff(f), (f[1:] + f[:-1]) / 2
+        turns = slope[:-1] * slope[1:] < 0
+        if goal.quantity in (Quantity.DIRECTIVITY, Quantity.ISOLATION, Quantity.RETURN_LOSS):
+            turns &= (slope[:-1] < 0) & (level[1:-1] < level.min() + 3)  # a null is of no concern
+        at = np.flatnonzero(turns)
+        found += list(middle[at] + np.diff(middle)[at] * slope[at] / (slope[at] - slope[at + 1]))
+    return np.unique(found)
+
+
+def dense_sweep(
+    scatter: Callable[[Floats], Complexes], specification: Specification, frequency_ghz: Floats
+) -> tuple[Floats, Complexes]:
+    """One design's waves at these frequencies and at the peaks between them."""
+    waves = scatter(frequency_ghz)
+    peaks = np.setdiff1d(turning_points(specification, frequency_ghz, waves), frequency_ghz)
+    if not len(peaks):
+        return frequency_ghz, waves
+    both = np.r_[frequency_ghz, peaks]
+    return np.sort(both), np.vstack([waves, scatter(peaks)])[np.argsort(both)]
+
+
+def waves_of(model: Model, population: Population, frequency_ghz: Floats) -> Complexes:
+    """[frequency, 4]: S11 to S41 of a population's first design."""
+    return model.scatter(population, frequency_ghz)[0, :, :, 0]
+
+
+def judge(design: Design, specification: Specification, model: Model) -> tuple[Verdict, ...]:
+    population = Population.of([design])
+    grid = sample_frequencies(specification, np.ptp(population.z_mm), design.main, design.coupled, CHECK_DENSITY)
+    frequency, waves = dense_sweep(partial(waves_of, model, population), specification, grid)
+    verdicts = []
+    for goal in specification.goals:
+        figures, merit = (rows[0] for rows in _figures(goal, specification, population, frequency, waves[None]))
+        worst = int(merit.argmin())
+        achieved, margin = float(figures[worst]), None if goal.sense else float(merit[worst])
+        has_place = goal.quantity not in (*OF_NO_FREQUENCY, Quantity.RIPPLE)
+        at_ghz = float(frequency[inside(specification.band_of(goal), frequency)][worst]) if has_place else None
+        ceiling = specification.directivity_ceiling_db
+        capped = goal.quantity == Quantity.DIRECTIVITY and bool(goal.sense) and achieved >= ceiling
+        met = margin is None or margin >= 0
+        verdicts.append(Verdict(goal, ceiling if capped else achieved, at_ghz, margin, met, capped))
+    return tuple(verdicts)
+
+
+def assess(
+    design: Design, model: Model, specification: Specification | None = None, frequency_ghz: Floats | None = None
+) -> Assessment:
+    """Without frequencies, the response spans the guides' usual band and passes through the goals' own."""
+    bands = [specification.band, *map(specification.band_of, specification.goals)] if specification else []
+    named = np.array([edge for band in bands for edge in band])
+    if frequency_ghz is None:
+        frequency_ghz = _response_grid(design, model, named)
+    warnings = model.review(design, np.union1d(frequency_ghz, named))
+    response = Response(frequency_ghz, model.scatter(Population.of([design]), frequency_ghz)[0])
+    verdicts = judge(design, specification, model) if specification else ()
+    return Assessment(design, model.name, response, specification, verdicts, tuple(warnings))
+
+
+def _response_grid(design: Design, model: Model, named: Floats) -> Floats:
+    edges = np.r_[usual_band(design.main, design.coupled), named]
+    grid = np.linspace(edges.min(), edges.max(), RESPONSE_POINTS).round(9)
+    if not len(named):
+        return grid
+    # Slots that suit goals low in the band can be too long for the model at its top.
+    longest = max(slot.length_mm for slot in design.slots)
+    covered = [model.longest_mm(design.main, design.coupled, f) >= longest for f in grid]
+    return np.union1d(grid[covered & (abs(grid[:, None] - named).min(axis=1) > 1e-6)], named)

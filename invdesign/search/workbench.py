@@ -1,0 +1,191 @@
+"""What every search of one target shares, and the steps that searches are made of."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from typing import NamedTuple
+
+import numpy as np
+
+from invdesign.errors import InputError
+from invdesign.geometry.arrays import Complexes, Floats
+from invdesign.geometry.clearance import clearance_fault
+from invdesign.geometry.design import SLOT_FIELDS, Design, Population
+from invdesign.geometry.slot import Slot
+from invdesign.geometry.standards import usual_band
+from invdesign.models.signature import Model
+from invdesign.search import classical
+from invdesign.search.descent import correct, descend
+from invdesign.search.encoding import Encoding, encode
+from invdesign.search.machining import machined
+from invdesign.search.problem import Aim, Problem
+from invdesign.search.rounding import cut
+from invdesign.search.runner import Runner
+from invdesign.search.slot_table import SlotTable, tabulate
+from invdesign.search.tapers import Strength
+from invdesign.targets.goals import Band, Specification
+from invdesign.targets.target import Target
+
+YIELD_TRIALS = 100  # each also counts with its signs reversed
+
+
+class Task(NamedTuple):
+    """One local search. Without an x to start from, it starts from the classical recipe of that number."""
+
+    count: int  # type: ignore[assignment]
+    specification: Specification
+    aim: Aim
+    x: Sequence[float] | None = None
+    recipe: int = 0
+
+
+class Outcome(NamedTuple):
+    task: Task  # with the x that was reached
+    merit: float
+    load: float
+    excess: float
+    design: Design | None  # once rounded
+
+    @property
+    def x(self) -> Floats:
+        return np.array(self.task.x, float)
+
+
+@dataclass(eq=False)
+class Workbench:
+    target: Target
+    model: Model
+    seed: int
+    machining: tuple[Floats, Complexes] | None = None
+    _encodings: dict[int, Encoding] = field(default_factory=dict)
+
+    @cached_property
+    def band(self) -> Band:
+        """Every frequency that a goal can ask for."""
+        specification = self.target.specification
+        edges = [*specification.band, *(edge for goal in specification.goals for edge in specification.band_of(goal))]
+        return Band(min(edges), max(edges))
+
+    def _plain_encoding(self, count: int) -> Encoding:
+        return encode(self.target.space, count, self.model, self.band.stop_ghz, self.target.source)
+
+    @cached_property
+    def strength(self) -> Strength:
+        plain = self._plain_encoding(self.target.space.slots[0])
+        return classical.measure_strength(plain, self.target.specification, self.model)
+
+    @cached_property
+    def table(self) -> SlotTable | None:
+        if self.model.instant:
+            return None
+        plain = self._plain_encoding(self.target.space.slots[0])
+        return tabulate(plain, self.model, self.band, bool(self.target.workshop.cutters_mm))
+
+    def encoding(self, count: int) -> Encoding:
+        if count not in self._encodings:
+            encoding, space = self._plain_encoding(count), self.target.space
+            if space.taper in ("binomial", "chebyshev") and len(space.length.spans) == 1:
+                encoding = replace(encoding, strength=self.strength)
+            if len(encoding.variables("edge")) and not self.band.width_ghz:  # one frequency cannot choose a taper
+                band = Band(*usual_band(space.main, space.coupled))
+                edge = classical.chebyshev_edge(space, band, float(np.mean(encoding.span("spacing"))))
+                encoding.low[-1] = encoding.high[-1] = edge
+                encoding = replace(encoding)
+            self._encodings[count] = encoding
+        return self._encodings[count]
+
+    def counts(self) -> list[int]:
+        """The numbers of slots that fit the wall at all."""
+        fewest, most = self.target.space.slots
+        roomiest = {n: self.encoding(n).population(classical.roomiest(self.encoding(n))) for n in range(fewest, most + 1)}
+        faults = {n: clearance_fault(found.design(0), self.target.space.min_web_mm) for n, found in roomiest.items()}
+        if all(faults.values()):
+            raise InputError(
+                f"{self.target.source}: length, spacing, offset and min_web: no design leaves "
+                f"{self.target.space.min_web_mm:g} mm of metal; at best, {faults[fewest]}. Allow shorter slots, a wider "
+                "spacing or another offset, or lower min_web"
+            )
+        self.model.review(roomiest[fewest].design(0) if not faults[fewest] else roomiest[most].design(0), np.array(self.band))
+        return [count for count, fault in faults.items() if not fault]
+
+    def problem(self, task: Task) -> Problem:
+        return Problem(self.encoding(task.count), task.specification, task.aim, self.model, self.table, self.machining)
+
+    def waves(self, population: Population, frequency_ghz: Floats) -> Complexes:
+        if self.table:
+            return self.table(population, frequency_ghz)
+        return self.model.scatter(population, frequency_ghz)[..., 0]
+
+    def sample_machining(self, task: Task) -> None:
+        """Learn what machining errors do to the waves of designs like this one, for a yield objective."""
+        problem = self.problem(task._replace(specification=self.target.specification)).sampled_for(np.array(task.x))
+        nominal, random = problem.encoding.population(np.array(task.x)), np.random.default_rng(self.seed)
+        assert self.target.workshop.machining_mm is not None
+        trials = machined(nominal.design(0), self.target.workshop.machining_mm, random, YIELD_TRIALS)
+        errors = problem.full(trials) - problem.full(nominal)
+        self.machining = problem.frequencies, np.vstack([errors, -errors])
+
+    def sketch(self, runner: Runner, stage: str, tasks: Sequence[Task]) -> list[Outcome]:
+        """Search on the cheap model alone."""
+        return list(self._run(runner, stage, _sketch, tasks))
+
+    def perfect(self, runner: Runner, stage: str, tasks: Sequence[Task]) -> Iterator[Outcome]:
+        """Correct by the full model, and round."""
+        return self._run(runner, stage, _perfect, tasks)
+
+    def round(self, runner: Runner, stage: str, tasks: Sequence[Task]) -> Iterator[Outcome]:
+        return self._run(runner, stage, _round, tasks)
+
+    def _run(self, runner: Runner, stage: str, step: "Step", tasks: Sequence[Task]) -> Iterator[Outcome]:
+        space, _ = self.target.space, (self.table, self.strength)  # made once here, not by every worker
+        for found, task in zip(runner.map(stage, partial(step, self), tasks), tasks, strict=True):
+            slots = tuple(Slot(*slot) for slot in found["slots"])
+            design = Design(space.main, space.coupled, space.wall_mm, slots) if slots else None
+            yield Outcome(task._replace(x=found["x"]), *found["standing"], design)
+
+
+def _record(problem: Problem, x: Floats, population: Population, waves: Complexes, is_cut: bool) -> dict[str, list]:
+    standing = problem.standing(population, waves)
+    figures = [float(np.nan_to_num(figure[0], nan=1e300)) for figure in (standing.merit, standing.load, standing.excess)]
+    slots = np.array([getattr(population, name)[0] for name in SLOT_FIELDS]).T.tolist() if is_cut else []
+    return {"x": x.tolist(), "standing": figures, "slots": slots}
+
+
+def _fitted(encoding: Encoding, x: Floats) -> Floats:
+    """x, drawn towards the roomiest design as far as its webs need."""
+    if encoding.spare_metal(encoding.population(x)).min() >= -1e-9:
+        return x
+    way = x + np.geomspace(1e-6, 1, 200)[:, None] * (classical.roomiest(encoding) - x)
+    return way[np.argmax(encoding.spare_metal(encoding.population(way)).min(axis=1) >= -1e-9)]
+
+
+def _sketch(bench: Workbench, task: Task) -> dict[str, list]:
+    problem = bench.problem(task)
+    if task.x is None:
+        random = np.random.default_rng([bench.seed, task.count, task.recipe])
+        chosen = classical.recipe(task.specification, task.recipe, random)
+        x = classical.start(problem.encoding, task.specification, bench.strength, bench.waves, chosen)
+    else:
+        x = np.array(task.x, float)
+    sampled = problem.sampled_for(x)
+    x = _fitted(problem.encoding, descend(sampled, lambda _, population: sampled.cheap(population), x)[0])
+    dense, population = problem.sampled_for(x, density=2), problem.encoding.population(x)
+    return _record(dense, x, population, dense.cheap(population), is_cut=False)
+
+
+def _perfect(bench: Workbench, task: Task) -> dict[str, list]:
+    problem = bench.problem(task)
+    return _cut(bench, *correct(problem, _fitted(problem.encoding, np.array(task.x, float))))
+
+
+def _round(bench: Workbench, task: Task) -> dict[str, list]:
+    x = np.array(task.x, float)
+    return _cut(bench, bench.problem(task).sampled_for(x), x)
+
+
+def _cut(bench: Workbench, problem: Problem, x: Floats) -> dict[str, list]:
+    population = cut(problem, x, bench.target.workshop)
+    return _record(problem, x, population, problem.full(population), is_cut=True)
+
+
+Step = Callable[[Workbench, Task], dict[str, list]]
