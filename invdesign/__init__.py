@@ -1,1 +1,55 @@
 """Inverse design of waveguide cross-slot directional couplers."""
+
+import importlib
+from typing import TYPE_CHECKING
+
+from invdesign.version import __version__
+
+if TYPE_CHECKING:
+    from invdesign.api.analysis import analyse
+    from invdesign.api.functions import explore, export, load_design, refine, solve, tolerance
+    from invdesign.api.results import Result, YieldStudy
+    from invdesign.errors import InputError
+    from invdesign.geometry.design import Design
+    from invdesign.geometry.guide import Guide
+    from invdesign.geometry.slot import Slot
+
+__all__ = [
+    "Design",
+    "Guide",
+    "InputError",
+    "Result",
+    "Slot",
+    "YieldStudy",
+    "__version__",
+    "analyse",
+    "explore",
+    "export",
+    "load_design",
+    "refine",
+    "solve",
+    "tolerance",
+]
+
+# Each name is imported on first use, so that --help and a lone analysis do not wait for what they do not need.
+_HOMES = {
+    "analyse": "api.analysis",
+    **dict.fromkeys(["explore", "export", "load_design", "refine", "solve", "tolerance"], "api.functions"),
+    **dict.fromkeys(["Result", "YieldStudy"], "api.results"),
+    "InputError": "errors",
+    "Design": "geometry.design",
+    "Guide": "geometry.guide",
+    "Slot": "geometry.slot",
+}
+
+if not TYPE_CHECKING:  # a type checker would take any misspelt name for one of these
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'invdesign' has no attribute {name!r}")
+        globals()[name] = getattr(importlib.import_module(f"invdesign.{_HOMES[name]}"), name)
+        return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return __all__

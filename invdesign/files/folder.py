@@ -36,6 +36,12 @@ def write_atomically(path: Path, content: str | bytes) -> None:
         (staging / path.name).replace(path)
 
 
+def move_aside(path: Path) -> Path:
+    """Move a file to where earlier results are kept, and return its new place."""
+    with _explaining(path):
+        return path.replace(_new_archive(path.parent) / path.name)
+
+
 def check_folder(folder: Path, inputs: Sequence[Path], names: Sequence[str]) -> None:
     """Refuse, before any work and without creating anything, a folder that cannot take files of these names."""
     with _explaining(folder):

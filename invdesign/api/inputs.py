@@ -1,0 +1,161 @@
+"""What a job is given: a design in any of its forms, the target that it is held to, and options."""
+
+import math
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from numbers import Integral
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from invdesign.api.analysis import checked_design
+from invdesign.api.outputs import BAND_REACHED, stored_design
+from invdesign.api.results import Result
+from invdesign.errors import InputError
+from invdesign.files.design_schema import StoredDesign
+from invdesign.files.front_rows import parse_row
+from invdesign.files.tables import read_stored
+from invdesign.geometry.design import Design
+from invdesign.geometry.guide import Guide
+from invdesign.geometry.standards import guide_label
+from invdesign.targets.goals import Band, Quantity
+from invdesign.targets.reader import load_target
+from invdesign.targets.target import Target
+from invdesign.targets.units import parse_band
+from invdesign.text import read_text
+
+TargetSource = str | PathLike[str] | Mapping[str, object]
+DesignSource = Design | Result | str | PathLike[str] | pd.DataFrame
+
+SAME_SIZE = 1e-3  # catalogues round: 15.8 × 7.9 mm is WR-62
+MOST_NEIGHBOURS = 64  # rows of a front that are read as seeds; an export keeps a dozen
+MAX_ROW = 10**9
+
+
+def whole_number(value: object, option: str, least: int, most: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
+        raise InputError(f"{option} {repr(value)[:40]}: give a whole number from {least} to {most}")
+    return int(value)
+
+
+def files_among(*sources: object) -> tuple[Path, ...]:
+    """The inputs that are files, which a run must not replace."""
+    found = []
+    for source in sources:
+        with suppress(OSError, ValueError):  # a sentence may be no possible name
+            if isinstance(source, str | PathLike) and Path(source).is_file():
+                found.append(Path(source))
+    return tuple(found)
+
+
+@dataclass(frozen=True)
+class Subject:
+    """The design that a job works on. `front` is the text of the table that it is a row of, if it is one."""
+
+    name: str
+    stored: StoredDesign
+    row: int | None = None
+    front: str = ""
+
+    @property
+    def design(self) -> Design:
+        return self.stored.design
+
+    def neighbours(self) -> list[Design]:
+        """The designs of its front, or an even spread of them."""
+        if self.row is None:
+            return []
+        designs = []
+        for row in np.unique(np.linspace(0, max(self.front.count("\n"), self.row), MOST_NEIGHBOURS).round()):
+            with suppress(InputError):  # a row that was deleted or damaged is no seed
+                designs.append(parse_row(self.front, int(row), self.name).design)
+        return designs
+
+
+def read_subject(source: DesignSource, row: int | None) -> Subject:
+    if row is not None:
+        row = whole_number(row, "--row", 0, MAX_ROW)
+    if isinstance(source, str | PathLike):
+        path = Path(source)
+        stored = read_stored(path, row)
+        return (
+            Subject(str(path), stored) if row is None else Subject(f"{path}, row {row}", stored, row, read_text(path))
+        )
+    if isinstance(source, pd.DataFrame):
+        if row is None:
+            raise InputError("front: this is a table of designs; choose one with row=N, from its 'row' column")
+        text = source.to_csv(index=False, lineterminator="\n")
+        return Subject(f"front, row {row}", parse_row(text, row, "front"), row, text)
+    if row is not None:
+        raise InputError("design: this is one design; leave out row, which is for a front")
+    if isinstance(source, Result):
+        return Subject("design", stored_design(source._assessment))
+    return Subject("design", StoredDesign(checked_design(source)))
+
+
+def target_for(subject: Subject, source: TargetSource | None) -> tuple[Target, tuple[str, ...]]:
+    """The target that a finished design is held to, which is its own unless one is given; and warnings."""
+    design, warnings = subject.design, []
+    target = _own_target(subject) if source is None else load_target(source, like=design)
+    for key, theirs, ours in (
+        ("guide", target.space.main, design.main),
+        ("coupled_guide", target.space.coupled, design.coupled),
+    ):
+        if not _same_guide(theirs, ours):
+            raise InputError(
+                f"{target.source}: {key} is {guide_label(theirs)}, but the design's is {guide_label(ours)}; "
+                f"give a --target that is meant for this design, or delete {key} from this one"
+            )
+    if not math.isclose(target.space.wall_mm, design.wall_mm, rel_tol=SAME_SIZE):
+        warnings.append(
+            f"The target's wall is {target.space.wall_mm:g} mm, but the design's is {design.wall_mm:g} mm. "
+            "The design's is used."
+        )
+    specification = target.specification
+    if any(goal.quantity == Quantity.BANDWIDTH for goal in specification.objectives):
+        band = _band_reached(subject)
+        if band and math.isclose(band.centre_ghz, specification.band.centre_ghz, rel_tol=SAME_SIZE):
+            specification = replace(specification, band=band)
+        else:
+            warnings.append(f"The target leaves the bandwidth open, so the widest is used: {specification.band}.")
+    # A yield is no property of one design's response.
+    goals = tuple(goal for goal in specification.goals if goal.quantity != Quantity.YIELD)
+    space = replace(target.space, main=design.main, coupled=design.coupled, wall_mm=design.wall_mm)
+    return replace(target, specification=replace(specification, goals=goals), space=space), tuple(warnings)
+
+
+def target_if_any(subject: Subject, source: TargetSource | None) -> tuple[Target | None, tuple[str, ...]]:
+    """For a job that can do without goals: a design's own are used only if it has some that can be read."""
+    if source is not None:
+        return target_for(subject, source)
+    try:
+        return target_for(subject, None) if subject.stored.settings.get("goals") else (None, ())
+    except InputError as error:
+        return None, (f"The design's own goals are passed over. {error}",)
+
+
+def _own_target(subject: Subject) -> Target:
+    if not subject.stored.settings.get("goals"):
+        raise InputError(f"{subject.name}: it holds no goals; give --target, with a file or a goal as a sentence")
+    try:
+        return replace(load_target(subject.stored.settings, like=subject.design), source=subject.name)
+    except InputError as error:
+        raise InputError(f"{subject.name}: {error}") from None
+
+
+def _band_reached(subject: Subject) -> Band | None:
+    """The band that a search gave this design: recorded by `solve`, or written into a row's goals."""
+    with suppress(InputError):
+        if recorded := subject.stored.defaults.get(BAND_REACHED):
+            return parse_band(recorded, subject.name)
+        own = _own_target(subject).specification
+        if all(goal.quantity != Quantity.BANDWIDTH for goal in own.goals):
+            return own.band
+    return None
+
+
+def _same_guide(one: Guide, other: Guide) -> bool:
+    return np.allclose([one.a_mm, one.b_mm], [other.a_mm, other.b_mm], rtol=SAME_SIZE)

@@ -1,0 +1,62 @@
+"""The files of each kind of result."""
+
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import TypeVar
+
+from invdesign.files.design_json import design_text
+from invdesign.files.design_schema import StoredDesign
+from invdesign.files.folder import write_run
+from invdesign.files.tables import pareto_csv, slots_csv, yield_csv
+from invdesign.files.touchstone import touchstone_text
+from invdesign.geometry.design import Design
+from invdesign.report.page import assessment_page, front_page, spread_page
+from invdesign.search.results import Assessment, Front, Spread
+from invdesign.targets.goals import Quantity
+
+Finding = Assessment | Front | Spread
+Found = TypeVar("Found", bound=Finding)
+
+DESIGN_FILES = ("design.json", "slots.csv", "response.s4p", "report.html")
+ANALYSIS_FILES = ("design.json", "response.s4p", "report.html")
+FRONT_FILES = ("pareto.csv", "report.html")
+YIELD_FILES = ("yield.csv", "report.html")
+BAND_REACHED = "band_reached"  # among a design's defaults, where the search chose the bandwidth
+
+
+def stored_design(assessment: Assessment) -> StoredDesign:
+    """A design with what later commands need to know of its making."""
+    target, specification = assessment.target, assessment.specification
+    settings, defaults = (dict(target.settings), dict(target.defaults)) if target else ({}, {})
+    if specification and any(goal.quantity == Quantity.BANDWIDTH for goal in specification.goals):
+        defaults[BAND_REACHED] = "{:.15g} to {:.15g} GHz".format(*specification.band)
+    return StoredDesign(assessment.design, settings, defaults, assessment.model, assessment.rounds)
+
+
+def response_files(assessment: Assessment) -> dict[str, str]:
+    return {"response.s4p": touchstone_text(assessment.response), "report.html": assessment_page(assessment)}
+
+
+def save(finding: Finding, folder: Path, inputs: Sequence[Path], say: Callable[[str], None]) -> list[Path]:
+    """Write what `solve`, `refine`, `explore` or `tolerance` found."""
+    if isinstance(finding, Front):
+        files, design = {"pareto.csv": pareto_csv(finding), "report.html": front_page(finding)}, None
+    elif isinstance(finding, Spread):
+        files, design = {"yield.csv": yield_csv(finding), "report.html": spread_page(finding)}, finding.nominal.design
+    else:
+        design = finding.design
+        files = {"design.json": design_text(stored_design(finding)), "slots.csv": slots_csv(design)}
+        files |= response_files(finding)
+    return write(files, design, folder, inputs, say)
+
+
+def write(
+    files: Mapping[str, str | bytes],
+    design: Design | None,
+    folder: Path,
+    inputs: Sequence[Path],
+    say: Callable[[str], None],
+) -> list[Path]:
+    for note in write_run(folder, files, inputs, design):
+        say(note)
+    return [folder / name for name in files]

@@ -1,0 +1,37 @@
+"""Text for a stream that may know few characters, or have no reader left."""
+
+import os
+import re
+from contextlib import suppress
+from typing import TextIO
+
+_SPELT_OUT = {
+    **{"±": "+/-", "×": "x", "≥": ">=", "≤": "<=", "°": "deg", "µ": "u", "μ": "u", "λ": "lambda", "Ω": "ohm"},
+    **{"–": "-", "—": "-", "−": "-", "…": "...", "→": "->", "“": '"', "”": '"', "‘": "'", "’": "'"},
+}
+
+
+def printable(text: str, stream: TextIO | None) -> str:
+    """Symbols that the stream cannot encode are spelt out. Control characters in a user's text do nothing."""
+    encoding = getattr(stream, "encoding", None) or "utf-8"
+
+    def spelt(match: re.Match[str]) -> str:
+        with suppress(UnicodeEncodeError):
+            if match[0].encode(encoding) and (match[0].isprintable() or match[0] == "\xa0"):
+                return match[0]
+        return _SPELT_OUT.get(match[0]) or match[0].encode("unicode_escape").decode()
+
+    return re.sub(r"[^\n -~]", spelt, text.replace("\t", " "))
+
+
+def write_line(text: str, stream: TextIO | None) -> None:
+    """A reader that has gone, as `head` does, is no reason to fail."""
+    if stream is None:
+        return
+    try:
+        stream.write(printable(text, stream) + "\n")
+        stream.flush()
+    except OSError:
+        # Python flushes the stream again on leaving, and would complain then.
+        with suppress(OSError), open(os.devnull, "wb") as nowhere:  # noqa: PTH123
+            os.dup2(nowhere.fileno(), stream.fileno())

@@ -1,0 +1,29 @@
+"""From arguments to an exit status, without a traceback."""
+
+import json
+import sys
+from collections.abc import Sequence
+
+from invdesign.api.streams import write_line
+from invdesign.cli.arguments import parse
+from invdesign.cli.status import Status
+from invdesign.errors import InputError
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    try:
+        arguments = parse(words)
+        from invdesign.cli.commands import run  # only now, so that --help need not wait for numpy
+
+        return int(run(arguments))
+    except InputError as error:
+        status, message = Status.BAD_INPUT, str(error)
+    except MemoryError:
+        status, message = Status.BAD_INPUT, "out of memory; use fewer slots, frequencies or workers"
+    except KeyboardInterrupt:
+        status, message = Status.INTERRUPTED, "interrupted before there was a result to write"
+    write_line(f"invdesign: {message}", sys.stderr)
+    if "--json" in words:
+        write_line(json.dumps({"status": status, "error": message}), sys.stdout)
+    return int(status)
