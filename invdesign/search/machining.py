@@ -10,6 +10,7 @@ from invdesign.geometry.design import SLOT_FIELDS, Design, Population
 
 SIGMAS = 3  # the ± tolerance is this many standard deviations, and no error exceeds it
 LEAST_SHARE = 0.1  # of a size: what is left of it however large the tolerance
+ROUND = 0.99  # W/L from which a slot is drilled as a hole
 
 
 def dimension_names(design: Design) -> list[str]:
@@ -35,7 +36,7 @@ def displaced(design: Design, errors_mm: Floats) -> Population:
     def resized(size: Floats, change: Floats) -> Floats:
         return np.maximum(size + change, LEAST_SHARE * size)
 
-    is_round = nominal.width_mm >= nominal.length_mm
+    is_round = nominal.width_mm >= ROUND * nominal.length_mm
     length = resized(nominal.length_mm, error["length_mm"])
     width = np.minimum(resized(nominal.width_mm, error["width_mm"]), length)
     return replace(

@@ -1,0 +1,39 @@
+"""The band that a finished design reaches, where the target left its width to the search."""
+
+from dataclasses import replace
+
+from invdesign.geometry.design import Design
+from invdesign.models.signature import Model
+from invdesign.search.judge import OF_NO_FREQUENCY, judge
+from invdesign.targets.goals import Band, Quantity, Specification
+
+HALVINGS = 10  # finds the width to a thousandth of the widest
+
+
+def has_open_band(specification: Specification) -> bool:
+    return any(goal.quantity == Quantity.BANDWIDTH for goal in specification.goals)
+
+
+def within_reach(design: Design, specification: Specification, model: Model) -> Specification:
+    """Under `maximise bandwidth`, narrowed to the widest band in which the design meets its requirements."""
+    if not has_open_band(specification):
+        return specification
+    centre, widest = specification.band.centre_ghz, specification.band
+    goals = tuple(goal for goal in specification.requirements if not goal.band and goal.quantity not in OF_NO_FREQUENCY)
+    longest = max(slot.length_mm for slot in design.slots)
+
+    def band(reach: float) -> Band:
+        return Band(round(centre - reach, 6), round(centre + reach, 6))
+
+    def holds(trial: Band) -> bool:
+        is_covered = model.longest_mm(design.main, design.coupled, trial.stop_ghz) >= longest
+        narrowed = replace(specification, goals=goals, band=trial)
+        return is_covered and all(verdict.met for verdict in judge(design, narrowed, model))
+
+    if holds(widest):
+        return specification
+    reach, step = 0.0, widest.width_ghz / 2
+    for _ in range(HALVINGS):
+        step /= 2
+        reach += step * holds(band(reach + step))
+    return replace(specification, band=band(reach))
