@@ -24,7 +24,7 @@ from invdesign.targets.target import Target
 
 FIRST_STARTS, ALL_STARTS = 3, 12
 CORRECTED = 3  # of the best distinct sketches
-PROMISING_LOAD = 1.35  # the cheap model can be this pessimistic
+PROMISING_LOAD, HOPELESS_LOAD = 1.25, 4.0  # on the cheap model: worth correcting at once, and never
 GRID_ALLOWANCE_DB = 0.05  # how near a value must be met on a stated grid, or with stated cutters
 BISECTIONS = 9
 YIELD_TRIALS = 400
@@ -180,28 +180,40 @@ class Search:
 
     def _meet(self, specification: Specification, counts: list[int], starts: int = ALL_STARTS) -> Outcome:
         """The fewest slots that meet the requirements or, failing that, the best attempt."""
-        aim, attempts, unpromising = margin_aim(specification), [], []
+        aim, attempts = margin_aim(specification), []
         values = [goal for goal in specification.requirements if goal.is_value]
+        passed_over: list[list[Outcome]] = []
         promising = np.log(PROMISING_LOAD)
+
+        def attempt(sketches: list[Outcome]) -> Outcome:
+            more = self._sketches(sketches[0].task._replace(x=None), FIRST_STARTS, starts)
+            attempts.append(self._corrected(sketches + more))
+            return attempts[-1]
+
         for count in counts:
             task = Task(count, specification, aim)
             if len(values) == len(self.bench.encoding(count).free) == 1:
                 attempts.append(self._by_root_finding(task, values[0]))
+            elif best_of(sketches := self._sketches(task, 0, FIRST_STARTS)).merit > promising:
+                passed_over.append(sketches)
+                continue
             else:
-                sketches = self._sketches(task, 0, FIRST_STARTS)
-                if best_of(sketches).merit < promising + 0.3 or len(counts) == 1:
-                    sketches += self._sketches(task, FIRST_STARTS, starts)
-                if best_of(sketches).merit > promising and len(counts) > 1:
-                    unpromising += sketches
-                    continue
-                attempts.append(self._corrected(sketches))
-                # What the full model made of this sketch says how much better the next must look.
-                promising = min(promising, max(best_of(sketches).merit - attempts[-1].merit, -0.3) + 0.03)
+                # What the full model makes of this sketch says how much better the next one must look.
+                promising = min(promising, max(best_of(sketches).merit - attempt(sketches).merit, -0.3) + 0.03)
             if self._is_met(attempts[-1]):
-                return attempts[-1]
-        if unpromising and (not attempts or best_of(unpromising).merit < best_of(attempts).merit):
-            attempts.append(self._corrected(unpromising))
-        return best_of(attempts)
+                break
+        else:
+            if passed_over:
+                attempt(min(passed_over, key=lambda sketches: best_of(sketches).merit))
+            if not (attempts and self._is_met(attempts[-1])):
+                return best_of(attempts)
+        # The cheap model can be too pessimistic, so only the full one may say that one slot fewer will not do.
+        fewest = attempts[-1]
+        for sketches in reversed([each for each in passed_over if each[0].task.count < fewest.task.count]):
+            if best_of(sketches).merit > np.log(HOPELESS_LOAD) or not self._is_met(attempt(sketches)):
+                break
+            fewest = attempts[-1]
+        return fewest
 
     def _by_root_finding(self, task: Task, goal: Goal) -> Outcome:
         step = partial(_roots, self.bench, goal)

@@ -1,0 +1,92 @@
+"""Cuts a trade-off into searches for one objective, with the others held at evenly spread levels."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from invdesign.search.loads import NULLS
+from invdesign.search.problem import BEYOND_CEILING_DB, Aim, margin_aim, objective_aim
+from invdesign.search.runner import Runner
+from invdesign.search.solve import best_of, with_bandwidth
+from invdesign.search.workbench import Outcome, Task, Workbench
+from invdesign.targets.goals import Goal, Quantity, Specification
+
+LEVELS = {2: (40,), 3: (8, 6)}  # by the number of objectives
+NARROWEST = 0.05  # of the widest band
+ANCHOR_STARTS = 3
+# Rows past the directivity ceiling are all equally good. Letting the narrower ones go a little further past it
+# keeps them on the front, so that it shows where the ceiling begins.
+NARROW_BEYOND_DB = 15
+
+
+class Rung(NamedTuple):
+    specification: Specification
+    aim: Aim
+
+
+def ladder(bench: Workbench, runner: Runner, counts: list[int]) -> list[Rung]:
+    """The ε-constraint method. Directivity, if it is an objective, is the one that each rung optimises."""
+    specification = bench.target.specification
+    order = {Quantity.DIRECTIVITY: 0, Quantity.BANDWIDTH: 2}
+    primary, *others = sorted(specification.objectives, key=lambda goal: order.get(goal.quantity, 1))
+    anchors = _Anchors(bench, runner, counts)
+    rungs = [Rung(specification, objective_aim(specification, primary))]
+    for levels in LEVELS[len(specification.objectives)]:
+        goal = others.pop()
+        if goal.quantity == Quantity.BANDWIDTH:
+            widest = anchors.widest(specification)
+            rungs = [
+                Rung(
+                    with_bandwidth(specification, share * widest),
+                    objective_aim(specification, primary, BEYOND_CEILING_DB + NARROW_BEYOND_DB * (1 - share)),
+                )
+                for share in np.linspace(NARROWEST if len(others) == 0 else 1 / levels, 1, levels)
+            ]
+        else:
+            rungs = [
+                rung._replace(aim=rung.aim.holding(goal, float(level)))
+                for rung in rungs
+                for level in anchors.levels(rung, goal, others, levels)
+            ]
+    return rungs
+
+
+class _Anchors(NamedTuple):
+    """Finds the ends of a trade-off, on the cheap model."""
+
+    bench: Workbench
+    runner: Runner
+    counts: list[int]
+
+    def best(self, specification: Specification, aim: Aim, *known: Outcome) -> Outcome:
+        tasks = [Task(count, specification, aim, recipe=i) for count in self.counts for i in range(ANCHOR_STARTS)]
+        tasks = tasks[:: ANCHOR_STARTS if len(self.counts) > 2 else 1]
+        tasks += [outcome.task._replace(aim=aim) for outcome in known]
+        return best_of(self.bench.sketch(self.runner, "Finding the ends of the front", tasks))
+
+    def widest(self, specification: Specification) -> float:
+        """The widest band over which the requirements can hold."""
+        reached, failed = 0.0, specification.band.width_ghz
+        width = failed
+        while failed - reached > 0.02 * failed and failed > 0.01 * specification.band.width_ghz:
+            found = self.best(with_bandwidth(specification, width), margin_aim(specification))
+            reached, failed = (width, failed) if found.load <= 1 and found.excess < 0.01 else (reached, width)
+            width = (reached + failed) / 2
+        return reached or failed
+
+    def levels(self, rung: Rung, goal: Goal, later: list[Goal], count: int) -> list[float]:
+        """Loads from the best that the goal reaches to the best it has where another objective is at its own."""
+        specification, aim = rung
+
+        def alone(objective: Goal) -> Aim:
+            return Aim((objective,), aim.held, objective_aim(specification, objective).floor)
+
+        far_ends = []
+        for rival in (aim, *map(alone, later)):
+            optimum = self.best(specification, rival)
+            far_ends.append(self.best(specification, alone(goal).holding(rival.minimised[0], 1.01 * optimum.load), optimum))
+        ideal, worst = self.best(specification, alone(goal), *far_ends).load, max(end.load for end in far_ends)
+        if worst < 1.01 * ideal:
+            return [1.01 * ideal]
+        spread = np.geomspace if goal.quantity in (*NULLS, Quantity.YIELD) else np.linspace
+        return list(spread(1.005 * ideal, worst, count))
