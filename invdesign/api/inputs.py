@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from invdesign.api.analysis import checked_design
-from invdesign.api.outputs import BAND_REACHED, stored_design
+from invdesign.api.outputs import BAND_REACHED, band_record, stored_design
 from invdesign.api.results import Result
 from invdesign.errors import InputError
 from invdesign.files.design_schema import StoredDesign
@@ -21,7 +21,8 @@ from invdesign.files.tables import read_stored
 from invdesign.geometry.design import Design
 from invdesign.geometry.guide import Guide
 from invdesign.geometry.standards import guide_label
-from invdesign.targets.goals import Band, Quantity
+from invdesign.search.reach import has_open_band
+from invdesign.targets.goals import Band, Quantity, Specification
 from invdesign.targets.reader import load_target
 from invdesign.targets.target import Target
 from invdesign.targets.units import parse_band
@@ -114,17 +115,17 @@ def target_for(subject: Subject, source: TargetSource | None) -> tuple[Target, t
             f"The target's wall is {target.space.wall_mm:g} mm, but the design's is {design.wall_mm:g} mm. "
             "The design's is used."
         )
-    specification = target.specification
-    if any(goal.quantity == Quantity.BANDWIDTH for goal in specification.objectives):
-        band = _band_reached(subject)
-        if band and math.isclose(band.centre_ghz, specification.band.centre_ghz, rel_tol=SAME_SIZE):
-            specification = replace(specification, band=band)
-        else:
-            warnings.append(f"The target leaves the bandwidth open, so the widest is used: {specification.band}.")
-    # A yield is no property of one design's response.
-    goals = tuple(goal for goal in specification.goals if goal.quantity != Quantity.YIELD)
     space = replace(target.space, main=design.main, coupled=design.coupled, wall_mm=design.wall_mm)
-    return replace(target, specification=replace(specification, goals=goals), space=space), tuple(warnings)
+    # A yield is no property of one design's response.
+    target = replace(target, space=space, specification=without(Quantity.YIELD, target.specification))
+    if has_open_band(target.specification) and (band := _band_reached(subject, target.specification.band)):
+        specification = replace(without(Quantity.BANDWIDTH, target.specification), band=band)
+        target = replace(target, specification=specification, defaults={**target.defaults, **band_record(band)})
+    return target, tuple(warnings)
+
+
+def without(quantity: Quantity, specification: Specification) -> Specification:
+    return replace(specification, goals=tuple(goal for goal in specification.goals if goal.quantity != quantity))
 
 
 def target_if_any(subject: Subject, source: TargetSource | None) -> tuple[Target | None, tuple[str, ...]]:
@@ -146,15 +147,19 @@ def _own_target(subject: Subject) -> Target:
         raise InputError(f"{subject.name}: {error}") from None
 
 
-def _band_reached(subject: Subject) -> Band | None:
-    """The band that a search gave this design: recorded by `solve`, or written into a row's goals."""
-    with suppress(InputError):
+def _band_reached(subject: Subject, widest: Band) -> Band | None:
+    """The band that a search about the same centre gave this design: recorded by `solve`, or in a row's goals."""
+    try:
         if recorded := subject.stored.defaults.get(BAND_REACHED):
-            return parse_band(recorded, subject.name)
-        own = _own_target(subject).specification
-        if all(goal.quantity != Quantity.BANDWIDTH for goal in own.goals):
-            return own.band
-    return None
+            band = parse_band(recorded, subject.name)
+        elif has_open_band(own := _own_target(subject).specification):
+            return None
+        else:
+            band = own.band
+    except InputError:
+        return None
+    is_within = band.width_ghz <= widest.width_ghz * (1 + SAME_SIZE)
+    return band if is_within and math.isclose(band.centre_ghz, widest.centre_ghz, rel_tol=SAME_SIZE) else None
 
 
 def _same_guide(one: Guide, other: Guide) -> bool:

@@ -35,10 +35,12 @@ from invdesign.geometry.standards import usual_band
 from invdesign.limits import MAX_FREQUENCIES, MAX_TRIALS
 from invdesign.models.catalogue import model_named
 from invdesign.models.fullwave.model import FULLWAVE
+from invdesign.models.signature import Model
 from invdesign.search.judge import RESPONSE_POINTS, assess
+from invdesign.search.reach import within_reach
 from invdesign.search.results import Assessment, Front, Spread
 from invdesign.search.runner import Runner, one_thread
-from invdesign.targets.goals import Band
+from invdesign.targets.goals import Band, Specification
 from invdesign.targets.reader import load_target
 from invdesign.targets.spelling import blame
 from invdesign.targets.target import Target
@@ -47,7 +49,7 @@ from invdesign.text import suggest
 
 USUAL_MACHINING_MM = 0.02
 EXPORTS = {"hfss": ("hfss.py", "hfss-seeds.csv"), "dxf": ("wall.dxf",), "step": ("coupler.step",)}
-KEYS_OF_GOALS = ("band", "direction", "flatness", "directivity_ceiling")
+KEYS_OF_GOALS = ("band", "direction", "flatness", "directivity_ceiling", outputs.BAND_REACHED)
 
 
 def solve(source: TargetSource, options: Options) -> Outcome[Assessment]:
@@ -142,7 +144,7 @@ def analyse(
     with showing_progress(options.progress) as progress:
         progress.advance("Analysing", 0, 1)
         with blame(subject.name):
-            found = assess(subject.design, model, target.specification if target else None, frequency)
+            found = assess(subject.design, model, _goals_of(target, subject.design, model), frequency)
         found = with_second_opinions(_held_to(target and _for_judging(target), found, warnings), progress)
         stored = subject.stored if source is None else outputs.stored_design(found)
         stored = replace(stored, model=model.name, rounds=subject.stored.rounds)
@@ -158,18 +160,27 @@ def export(
     subject, inputs = read_subject(design, row), files_among(design, source)
     target, warnings = target_if_any(subject, source)
     check_folder(folder, inputs, [name for kind in kinds for name in EXPORTS[kind]])
-    if fault := clearance_fault(subject.design, target.space.min_web_mm if target else 0.0):
+    min_web_mm = target.space.min_web_mm if target else 0.0
+    if fault := clearance_fault(subject.design, min_web_mm):
         warnings += (f"Check this design before it is cut: {fault}.",)
     files: dict[str, str | bytes] = {}
     if "hfss" in kinds:
-        specification, min_web_mm = (target.specification, target.space.min_web_mm) if target else (None, 0.0)
         with blame(subject.name):
+            specification = _goals_of(target, subject.design, chosen)
             files |= hfss_files(subject.design, specification, chosen, subject.neighbours(), min_web_mm)
     if "dxf" in kinds:
         files["wall.dxf"] = wall_dxf(subject.design)
     if "step" in kinds:
         files["coupler.step"] = coupler_step(subject.design)
     return outputs.write(files, subject.design, folder, inputs, Notices().say), warnings
+
+
+def _goals_of(target: Target | None, design: Design, model: Model) -> Specification | None:
+    """A bandwidth that is still open becomes the widest in which the design meets its requirements."""
+    if target is None:
+        return None
+    model.review(design, np.array([target.specification.band.centre_ghz]))
+    return within_reach(design, target.specification, model)
 
 
 def _held_to(target: Target | None, assessment: Assessment, warnings: Sequence[str]) -> Assessment:

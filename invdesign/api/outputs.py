@@ -11,8 +11,9 @@ from invdesign.files.tables import pareto_csv, slots_csv, yield_csv
 from invdesign.files.touchstone import touchstone_text
 from invdesign.geometry.design import Design
 from invdesign.report.page import assessment_page, front_page, spread_page
+from invdesign.search.reach import has_open_band
 from invdesign.search.results import Assessment, Front, Spread
-from invdesign.targets.goals import Quantity
+from invdesign.targets.goals import Band
 
 Finding = Assessment | Front | Spread
 Found = TypeVar("Found", bound=Finding)
@@ -24,12 +25,16 @@ YIELD_FILES = ("yield.csv", "report.html")
 BAND_REACHED = "band_reached"  # among a design's defaults, where the search chose the bandwidth
 
 
+def band_record(band: Band) -> dict[str, str]:
+    return {BAND_REACHED: f"{band.start_ghz:.15g} to {band.stop_ghz:.15g} GHz" if band.width_ghz else str(band)}
+
+
 def stored_design(assessment: Assessment) -> StoredDesign:
     """A design with what later commands need to know of its making."""
     target, specification = assessment.target, assessment.specification
     settings, defaults = (dict(target.settings), dict(target.defaults)) if target else ({}, {})
-    if specification and any(goal.quantity == Quantity.BANDWIDTH for goal in specification.goals):
-        defaults[BAND_REACHED] = "{:.15g} to {:.15g} GHz".format(*specification.band)
+    if specification and has_open_band(specification):
+        defaults |= band_record(specification.band)
     return StoredDesign(assessment.design, settings, defaults, assessment.model, assessment.rounds)
 
 

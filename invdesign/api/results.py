@@ -67,7 +67,7 @@ class YieldStudy:
     @cached_property
     def trials(self) -> pd.DataFrame:
         """The table of yield.csv."""
-        return pd.read_csv(io.StringIO(yield_csv(self._spread)), float_precision="round_trip")
+        return pd.read_csv(io.StringIO(yield_csv(self._spread)))
 
     def save(self, folder: str | PathLike[str]) -> list[Path]:
         """Write yield.csv and report.html."""

@@ -5,6 +5,7 @@ from typing import cast
 
 import numpy as np
 
+from invdesign.api.inputs import without
 from invdesign.api.outputs import Found
 from invdesign.errors import InputError
 from invdesign.models.fullwave.model import FULLWAVE
@@ -46,9 +47,7 @@ def _with_second_opinion(assessment: Assessment, most_points: int) -> Assessment
     frequency, specification = assessment.response.frequency_ghz, assessment.specification
     if len(frequency) > most_points:
         frequency = frequency[np.linspace(0, len(frequency) - 1, most_points).round().astype(int)]
-    if specification:  # a yield would need a study of its own
-        goals = tuple(goal for goal in specification.goals if goal.quantity != Quantity.YIELD)
-        specification = replace(specification, goals=goals)
+    specification = specification and without(Quantity.YIELD, specification)  # that would need a study of its own
     try:
         return replace(assessment, second_opinion=assess(assessment.design, FULLWAVE, specification, frequency))
     except InputError as error:

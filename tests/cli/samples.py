@@ -1,0 +1,29 @@
+"""Small jobs for the tests of the commands."""
+
+from pathlib import Path
+
+REFERENCE = Path(__file__).parents[1] / "reference"
+ONE_SLOT = REFERENCE / "fig2.json"
+SIX = REFERENCE / "tapered-six.json"
+SIX_GOALS = "19 ± 3 dB forward coupling from 8.2 to 12.4 GHz"
+GOAL = "20 dB backward coupling at 10 GHz"
+THREE_SLOTS = f'slots = 3\nspacing = "19.85 mm"\ngoals = ["{GOAL}"]\n'
+TRADE_OFF = """slots = 2
+offset = "a/4"
+taper = "uniform"
+goals = ["30 dB forward coupling at 10 GHz", "maximise directivity", "maximise bandwidth around 10 GHz"]
+"""
+
+
+def saved(text, name="target.toml"):
+    Path(name).write_text(text, encoding="utf-8")
+    return name
+
+
+def contents(folder="."):
+    """Every file and folder below one, with each file's bytes."""
+    return {path.relative_to(folder): path.is_file() and path.read_bytes() for path in Path(folder).rglob("*")}
+
+
+def names(folder="out"):
+    return sorted(path.name for path in Path(folder).iterdir() if path.is_file() and not path.name.startswith("."))
