@@ -17,8 +17,8 @@ from invdesign.geometry.design import Population
 from invdesign.models.signature import Model
 from invdesign.search.judge import waves_of
 from invdesign.search.machining import ROUND
+from invdesign.search.phases import delay, weak_wave
 from invdesign.search.quantities import FAINTEST, coupled_ports
-from invdesign.search.reference_planes import at_our_planes
 from invdesign.search.results import Round
 from invdesign.targets.goals import Direction
 
@@ -29,6 +29,7 @@ FITTED_FREQUENCIES = 9
 CURVATURE = 0.5  # of the gain's logarithm in the traits: makes a distant round count for less
 MOST_SLOPE = 2.0  # coupling goes as length cubed, and a slope must not cancel that
 MOST_STEP = 0.7  # in a trait: the slope is not trusted beyond a factor of two
+MOST_FACTOR = 2.0  # on the wanted wave; where the model has a null that the data lacks, the rest is added
 ACROSS = np.kron([[0, 1], [1, 0]], np.ones((2, 2))) == 1  # the entries of S between the two guides
 
 
@@ -46,18 +47,18 @@ def corrected_model(model: Model, rounds: Sequence[Round], direction: Direction,
             for one, due in zip(rounds, expected, strict=True)
         ]
     )
-    due = expected[-1] * np.exp(gains[-1] * ACROSS[0])
-    found, size = abs(newest.waves), np.maximum(abs(due), FAINTEST)
-    # From magnitudes alone, a shortfall is a factor and an excess is a floor: neither can be tuned into a null.
-    factor, floor, echo = np.minimum(found / size, 1), np.maximum(found - size, 0), np.zeros_like(due)
+    expected = [due * np.exp(gain * ACROSS[0]) for due, gain in zip(expected, gains, strict=True)]
+    due, found = expected[-1], abs(newest.waves)
+    echo = np.zeros_like(due)
     for port in (0, isolated):
-        if (wave := at_our_planes(newest, due, wanted, port)) is not None:
-            factor[:, port], floor[:, port], echo[:, port] = 1, 0, wave - due[:, port]
-    echo = echo / _delay(anchor, newest.frequency_ghz)[0]
-    power = np.sum(found**2, axis=1, keepdims=True)
-    table = np.hstack([factor, floor, echo.real, echo.imag, power])
+        echo[:, port] = weak_wave(rounds, expected, wanted, port) - due[:, port]
+    echo = echo / delay(anchor, newest.frequency_ghz)[0]
+    factor = np.minimum(found[:, wanted] / np.maximum(abs(due[:, wanted]), FAINTEST), MOST_FACTOR)
+    filling = found[:, wanted] - factor * abs(due[:, wanted])
+    table = np.column_stack([factor, filling, np.sum(found**2, axis=1), echo.real, echo.imag])
     slope = _secant(np.vstack([_traits(Population.of([one.design])) for one in rounds]), gains)
-    return replace(model, scatter=_Corrected(biased, anchor, float(gains[-1]), slope, newest.frequency_ghz, table))
+    scatter = _Corrected(biased, anchor, wanted, float(gains[-1]), slope, newest.frequency_ghz, table)
+    return replace(model, scatter=scatter)
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,21 +113,15 @@ def _secant(traits: Floats, gains: Floats) -> Floats:
     return np.linalg.lstsq(equations, np.r_[rises / doubt, np.zeros(3)], rcond=None)[0].clip(-MOST_SLOPE, MOST_SLOPE)
 
 
-def _delay(population: Population, frequency_ghz: Floats) -> Complexes:
-    """[design, frequency, 4]: from port 1 to the middle of the slots and on to each port."""
-    main, coupled = population.main.beta(frequency_ghz), population.coupled.beta(frequency_ghz)
-    beta = main[:, None] + np.transpose([main, main, coupled, coupled])
-    return np.exp(-0.5j * np.ptp(population.z_mm, axis=1)[:, None, None] * beta)
-
-
 @dataclass(frozen=True, eq=False)
 class _Corrected:
     biased: _Biased
     anchor: Population  # the newest round's design
+    wanted: int
     log_gain: float
     slope: Floats
     frequency_ghz: Floats
-    table: Floats  # [frequency, column]: factor, floor and echo (real, imaginary) of each port; the power that leaves
+    table: Floats  # [frequency, column]: the wanted wave's factor and filling, the power that leaves, each port's echo
 
     def __call__(self, population: Population, frequency_ghz: Floats) -> Complexes:
         s = self.biased(population, frequency_ghz)
@@ -136,11 +131,13 @@ class _Corrected:
         rise = (steps.clip(-MOST_STEP, MOST_STEP) @ self.slope)[..., None]
         s = s * np.exp((self.log_gain + rise[..., None]) * ACROSS)
 
-        factor, floor, real, imaginary, power = np.split(self._columns(frequency_ghz), [4, 8, 12, 16], axis=1)
+        columns = self._columns(frequency_ghz)
+        (factor, filling, power), echo = columns[:, :3].T, columns[:, 3:7] + 1j * columns[:, 7:]
         strength = np.exp(3 * steps[..., :1] + rise * ACROSS[0])  # what the model misses grows with the slots
-        waves = s[..., 0] * factor + strength * floor * np.exp(1j * np.angle(s[..., 0]))
-        waves += strength * (real + 1j * imaginary) * _delay(population, frequency_ghz)
-        through = np.sqrt(np.maximum(power[:, 0] - np.sum(abs(waves[..., [0, 2, 3]]) ** 2, axis=-1), 0))
+        waves = s[..., 0] + strength * echo * delay(population, frequency_ghz)
+        wanted = waves[..., self.wanted]
+        waves[..., self.wanted] = factor * wanted + strength[..., self.wanted] * filling * np.exp(1j * np.angle(wanted))
+        through = np.sqrt(np.maximum(power - np.sum(abs(waves[..., [0, 2, 3]]) ** 2, axis=-1), 0))
         waves[..., 1] = through * np.exp(1j * np.angle(s[..., 1, 0]))
         s[..., 2, 3] = s[..., 3, 2] = through * np.exp(1j * np.angle(s[..., 3, 2]))
         s[..., :, 0] = s[..., 0, :] = waves

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-from scipy.special import log_ndtr, softmax
+from scipy.special import log_ndtr, ndtr, softmax
 
 from invdesign.geometry.arrays import Complexes, Floats, Integers
 from invdesign.geometry.design import Design, Population
@@ -77,8 +77,14 @@ def influences(linear: Linearised, specification: Specification, misses: Integer
     if not counted.any():
         return ()
     drawn, by_goal = drawn[:, counted], np.array(effects)[:, counted]
-    risk = np.where(is_objective[counted], 0, log_ndtr(-drawn.mean(axis=0) / drawn.std(axis=0)))
+    risk = np.where(is_objective[counted], 0, _log_chance_of_a_miss(drawn))
     weights = misses[counted] + softmax(risk)
     shares = by_goal / by_goal.sum(axis=0) @ weights / weights.sum()
     ranked = sorted(zip(dimension_names(linear.design), shares.tolist(), strict=True), key=lambda pair: -pair[1])
     return tuple(pair for pair in ranked if pair[1] > 0)
+
+
+def _log_chance_of_a_miss(margins: Floats) -> Floats:
+    """[goal]: by a normal curve through the bad tail alone, since the good tail of a null is endless in dB."""
+    far, near = np.quantile(margins, ndtr([-2.5, -1.5]), axis=0)
+    return log_ndtr(-2.5 - far / np.maximum(near - far, np.sqrt(LEAST_VARIANCE)))

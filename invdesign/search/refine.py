@@ -16,11 +16,12 @@ from invdesign.search.results import Assessment, Response, Round, Verdict
 from invdesign.search.rounds import check_likeness, check_sweep, condense, needed_bands
 from invdesign.search.runner import Runner
 from invdesign.search.solve import adjust
-from invdesign.targets.goals import Quantity, Specification
+from invdesign.targets.goals import Quantity
 from invdesign.targets.target import Target, Workshop
 
 ROUNDS_USED = 4
 SAMPLES_PER_BAND = 21
+SAME_DATA = 1e-6  # a micrometre on a slot changes its waves by far more
 
 
 def refine(
@@ -31,17 +32,18 @@ def refine(
     _check_guides(design, target)
     goals_ghz = np.unique([np.linspace(*band, SAMPLES_PER_BAND) for band in needed_bands(specification)])
     notes = check_sweep(design, imported.frequency_ghz, specification)
-    if (owner := _owner(design, imported, rounds, specification, model)) != design:
-        design = owner
+    model.review(design, goals_ghz)
+    newest = condense(design, imported, specification, model)
+    earlier = _comparable(rounds, design, model, goals_ghz)
+    if (owner := _owner(newest, earlier)) != design:
+        design, newest = owner, condense(owner, imported, specification, model)
         notes.append(
             "This file was imported before, for an earlier design, so that round was done again. To go on, solve or "
             "measure the corrected design and import its result."
         )
-    model.review(design, goals_ghz)
-    newest = condense(design, imported, specification, model)
     notes += check_likeness(newest, model, specification.direction)
 
-    history = [*_comparable(rounds, design, model, goals_ghz)[1 - ROUNDS_USED :], newest]
+    history = [*(past for past in earlier if past.design != design), newest][-ROUNDS_USED:]
     corrected = corrected_model(model, history, specification.direction, goals_ghz)
     verdicts = judge(design, within_reach(design, specification, corrected), corrected)
     notes += [_imported_text(verdict) for verdict in verdicts if verdict.goal.quantity != Quantity.YIELD]
@@ -70,20 +72,17 @@ def _check_guides(design: Design, target: Target) -> None:
             )
 
 
-def _owner(
-    design: Design, imported: Response, rounds: tuple[Round, ...], specification: Specification, model: Model
-) -> Design:
+def _owner(newest: Round, rounds: list[Round]) -> Design:
     """The design that the data belongs to: that of an earlier round, if it had the very same data."""
-    for past in reversed(rounds[-ROUNDS_USED:]):
-        again = condense(past.design, imported, specification, model)
-        is_like = (past.design.main, past.design.coupled) == (design.main, design.coupled)
-        if is_like and np.array_equal(again.waves, past.waves):
+    for past in reversed(rounds):
+        _, own, other = np.intersect1d(newest.frequency_ghz, past.frequency_ghz, return_indices=True)
+        if len(own) and np.allclose(abs(newest.waves[own]), abs(past.waves[other]), rtol=SAME_DATA, atol=1e-7):
             return past.design
-    return design
+    return newest.design
 
 
 def _comparable(rounds: tuple[Round, ...], design: Design, model: Model, goals_ghz: Floats) -> list[Round]:
-    """The latest round of each other design of the same build that reaches the goals' band and suits the model."""
+    """The latest round of each design of the same build that reaches the goals' band and suits the model."""
 
     def build(one: Design) -> tuple[object, ...]:
         return one.main, one.coupled, one.wall_mm, len(one.slots)
@@ -92,7 +91,7 @@ def _comparable(rounds: tuple[Round, ...], design: Design, model: Model, goals_g
     for past in rounds:
         sweep, middle = past.frequency_ghz, np.median(goals_ghz)
         is_usable = np.all(np.diff(sweep) > 0) and 0.99 * sweep[0] <= middle <= 1.01 * sweep[-1]
-        if is_usable and past.design != design and build(past.design) == build(design):
+        if is_usable and build(past.design) == build(design):
             try:
                 model.review(past.design, sweep)
             except InputError:

@@ -11,6 +11,7 @@ from invdesign.models.signature import Model
 from invdesign.search.judge import OF_NO_FREQUENCY, sample_frequencies, waves_of
 from invdesign.search.quantities import coupled_ports
 from invdesign.search.reach import has_open_band
+from invdesign.search.reference_planes import without_feed_lines
 from invdesign.search.results import Response, Round
 from invdesign.targets.goals import Band, Direction, Specification
 
@@ -37,19 +38,21 @@ def needed_bands(specification: Specification) -> list[Band]:
 
 
 def condense(design: Design, imported: Response, specification: Specification, model: Model) -> Round:
-    """The waves for an input at port 1, at enough of the sweep's frequencies to resolve the coupler's lobes."""
+    """The waves for an input at port 1, at our planes if possible, and at enough frequencies to resolve the lobes."""
     edges, longest = np.ravel(needed_bands(specification)), max(slot.length_mm for slot in design.slots)
     usable = np.array([model.longest_mm(design.main, design.coupled, f) >= longest for f in imported.frequency_ghz])
     usable[: np.searchsorted(imported.frequency_ghz, edges.max()) + 1] = True
-    frequency, waves = imported.frequency_ghz[usable], imported.s[usable, :, 0]
+    frequency, s = imported.frequency_ghz[usable], imported.s[usable]
     count = min(len(_resolving(design, specification, Band(frequency[0], frequency[-1]), DENSITY)), MOST_FREQUENCIES)
-    if len(frequency) <= 2 * count:
-        return Round(design, frequency, waves.round(DECIMALS))
-    wishes = np.r_[np.linspace(frequency[0], frequency[-1], count), edges]
-    kept = frequency[np.unique(np.interp(wishes, frequency, np.arange(len(frequency))).round().astype(int))]
-    reach = WINDOW * np.ptp(frequency) / (count - 1)
-    smoothed = [_smoothed(frequency - f, waves, reach) for f in kept]
-    return Round(design, kept, np.round(smoothed, DECIMALS))
+    if len(frequency) > 2 * count:
+        wishes = np.r_[np.linspace(frequency[0], frequency[-1], count), edges]
+        kept = frequency[np.unique(np.interp(wishes, frequency, np.arange(len(frequency))).round().astype(int))]
+        reach = WINDOW * np.ptp(frequency) / (count - 1)
+        smoothed = [_smoothed(frequency - f, s.reshape(-1, 16), reach) for f in kept]
+        frequency, s = kept, np.reshape(smoothed, (-1, 4, 4))
+    expected = model.scatter(Population.of([design]), frequency)[0]
+    s = without_feed_lines(s, expected, design.main.beta(frequency), specification.direction)
+    return Round(design, frequency, s[:, :, 0].round(DECIMALS))
 
 
 def _resolving(design: Design, specification: Specification, band: Band, density: float) -> Floats:
