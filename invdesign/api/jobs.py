@@ -102,7 +102,7 @@ def tolerance(
             spread = tolerance(subject.design, target.specification, model, machining_mm, trials, runner, options.seed)
         return replace(spread, nominal=_held_to(target, spread.nominal, warnings))
 
-    job = ("tolerance", subject.design, target.specification, model.name, machining_mm, trials)
+    job = ("tolerance", subject.design, target.settings, target.defaults, model.name, machining_mm, trials)
     return run(search, job, options, files_among(design, source), outputs.YIELD_FILES)
 
 

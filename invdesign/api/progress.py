@@ -32,7 +32,7 @@ class _Lines(Notices):
     def advance(self, stage: str, done: int, total: int) -> None:
         if (now := time.monotonic()) >= self._due:
             self._due = now + LINE_SECONDS
-            self.say(f"[{now - self._start:.0f} s] {stage}: {done} of {total}{self._best}")
+            self.say(f"[{now - self._start:.0f} s] {stage}{_count(done, total)}{self._best}")
 
     def best(self, text: str) -> None:
         self._best = f"; best so far: {text}"
@@ -42,28 +42,31 @@ class _Bar(Progress):
     def __init__(self, console: Console) -> None:
         self.bar = rich.progress.Progress(
             rich.progress.TimeElapsedColumn(),
+            rich.progress.BarColumn(10),
             rich.progress.TextColumn("{task.description}", markup=False),
-            rich.progress.BarColumn(12),
-            rich.progress.TextColumn("{task.fields[count]}"),
             rich.progress.TextColumn("{task.fields[best]}", markup=False, table_column=Column(overflow="fold")),
             console=console,
             transient=True,
             refresh_per_second=4,
             redirect_stdout=False,
         )
-        self._task = self.bar.add_task("Starting", total=None, count="", best="")
+        self._task = self.bar.add_task("Starting", total=None, best="")
 
     def advance(self, stage: str, done: int, total: int) -> None:
         # Never quite complete: a finished task would stop the clock, and another stage may follow.
         share = min(done / max(total, 1), 0.999)
-        label = printable(stage, sys.stderr)
-        self.bar.update(self._task, description=label, total=1, completed=share, count=f"{done} of {total}")
+        label = printable(stage + _count(done, total), sys.stderr)
+        self.bar.update(self._task, description=label, total=1, completed=share)
 
     def best(self, text: str) -> None:
         self.bar.update(self._task, best=printable(f"best so far: {text}", sys.stderr))
 
     def say(self, text: str) -> None:
         self.bar.console.print(printable(text, sys.stderr), markup=False, emoji=False, highlight=False, soft_wrap=True)
+
+
+def _count(done: int, total: int) -> str:
+    return f": {done} of {total}" if total > 1 else ""
 
 
 @contextmanager

@@ -1,8 +1,11 @@
 """Text for a stream that may know few characters, or have no reader left."""
 
+import errno
 import os
 import re
+import sys
 from contextlib import suppress
+from pathlib import Path
 from typing import TextIO
 
 _SPELT_OUT = {
@@ -31,7 +34,9 @@ def write_line(text: str, stream: TextIO | None) -> None:
     try:
         stream.write(printable(text, stream) + "\n")
         stream.flush()
-    except OSError:
+    except OSError as error:
+        if error.errno not in (errno.EPIPE, errno.EINVAL) and stream is not sys.stderr:  # Windows gives the second
+            write_line(f"invdesign: cannot print the result ({error.strerror})", sys.stderr)
         # Python flushes the stream again on leaving, and would complain then.
-        with suppress(OSError), open(os.devnull, "wb") as nowhere:  # noqa: PTH123
+        with suppress(OSError), Path(os.devnull).open("wb") as nowhere:
             os.dup2(nowhere.fileno(), stream.fileno())

@@ -6,10 +6,12 @@ import pickle
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 import uuid
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, wait
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cached_property
 from itertools import islice
@@ -29,6 +31,11 @@ QUEUED_PER_THREAD = 8  # keeps every worker busy behind one slow step, while res
 THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
 
+class _Client(distributed.Client):  # type: ignore[name-defined]
+    def __del__(self) -> None:
+        """Each is closed where it is opened. Dask would close one that never connected, and hang on leaving."""
+
+
 @contextmanager
 def local_cluster(workers: int, progress: Progress) -> Iterator[Performer]:
     """A scheduler in this process and single-threaded workers beside it, all on the loopback interface."""
@@ -46,7 +53,7 @@ def local_cluster(workers: int, progress: Progress) -> Iterator[Performer]:
         processes: list[subprocess.Popen[bytes]] = []
         stack.callback(_stop, processes)
         processes.extend(start_worker(scheduler.scheduler_address, scratch) for _ in range(workers))
-        client = stack.enter_context(distributed.Client(scheduler.scheduler_address, set_as_default=False))
+        client = stack.enter_context(_Client(scheduler.scheduler_address, set_as_default=False))
         yield _Cluster(client, progress, lambda: sum(process.poll() is None for process in processes)).perform
 
 
@@ -54,7 +61,7 @@ def local_cluster(workers: int, progress: Progress) -> Iterator[Performer]:
 def joined_cluster(address: str, progress: Progress) -> Iterator[Performer]:
     """Someone's running cluster, which is left as it was found."""
     try:
-        client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        client = _connect(address)
     except Exception as error:  # each of Dask's transports has its own ways to fail
         raise InputError(
             f"--scheduler {address}: no Dask scheduler answers there ({error}); start one with 'dask scheduler' and "
@@ -67,6 +74,22 @@ def joined_cluster(address: str, progress: Progress) -> Iterator[Performer]:
             yield cluster.perform
         finally:
             cluster.take_step_back()
+
+
+def _connect(address: str) -> _Client:
+    """On a thread that can be abandoned: Dask waits for ever on a port that accepts a call and then says nothing."""
+    connection: Future[_Client] = Future()
+
+    def attempt() -> None:
+        try:
+            connection.set_result(_Client(address, timeout=CONNECT_SECONDS, set_as_default=False))
+        except Exception as error:
+            connection.set_exception(error)
+
+    threading.Thread(target=attempt, daemon=True).start()
+    if not wait([connection], timeout=1.5 * CONNECT_SECONDS).done:
+        raise TimeoutError("timed out")
+    return connection.result()
 
 
 def start_worker(address: str, scratch: str) -> "subprocess.Popen[bytes]":

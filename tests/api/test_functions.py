@@ -1,3 +1,4 @@
+import re
 import subprocess
 import sys
 import tomllib
@@ -68,9 +69,9 @@ def test_a_yield_study_repeats_for_a_seed_and_saves_its_table(tmp_path):
 def test_progress_is_plain_lines_when_piped(monkeypatch, capsys):
     monkeypatch.setattr(progress, "FIRST_LINE_SECONDS", 0)
     monkeypatch.setattr(progress, "LINE_SECONDS", 0)
-    invdesign.solve(GOAL, model="point", progress=True)
+    invdesign.tolerance(ONE_SLOT, GOAL, trials=200, model="point", progress=True)
     out, err = capsys.readouterr()
-    assert not out and "1 of 1" in err and "best so far" in err and "\x1b" not in err
+    assert not out and re.search(r": 1 of \d", err) and "best so far" in err and "\x1b" not in err
 
 
 def test_workers_need_no_main_guard_and_give_the_serial_result(tmp_path):

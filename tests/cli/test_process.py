@@ -47,6 +47,13 @@ def test_a_closed_pipe_costs_neither_the_files_nor_the_status(tmp_path):
     assert b"Error" not in ran.stderr
 
 
+def test_a_mistyped_scheduler_gives_one_line_and_nothing_on_leaving(tmp_path):
+    pytest.importorskip("distributed")
+    command = [*COMMAND, *STUDY, "--scheduler", "tcp://127.0.0.1:port"]
+    ran = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert (ran.returncode, ran.stderr.count("\n"), contents(tmp_path)) == (2, 1, {})
+
+
 @posix_only
 def test_a_terminal_gets_live_progress_and_colour(tmp_path):
     ours, theirs = os.openpty()

@@ -6,8 +6,10 @@ from functools import partial
 import numpy as np
 import pytest
 
+import invdesign
 from invdesign.errors import InputError
 from invdesign.search.runner import Runner
+from tests.cli.samples import GOAL, ONE_SLOT
 from tests.search.sample_steps import Listener, blas_threads, refuse, slow_square, solved
 
 distributed = pytest.importorskip("distributed")
@@ -66,6 +68,20 @@ def test_results_survive_the_loss_of_one_worker_and_then_of_both(tmp_path, monke
     assert "no workers" in listener.said[0]
 
 
+def test_a_study_on_a_scheduler_that_loses_a_worker_equals_the_serial_one(tmp_path, monkeypatch, capsys):
+    def study(**options):
+        return invdesign.tolerance(ONE_SLOT, GOAL, trials=300, seed=7, **options)
+
+    serial = study()
+    with running_scheduler(tmp_path, 2) as (scheduler, processes):
+        monkeypatch.setattr(Runner, "report_best", lambda *_: processes[0].kill())  # after the first of the trials
+        spread_out = study(scheduler=scheduler.scheduler_address)
+        assert [process.poll() is None for process in processes] == [False, True]
+        assert not [name for name in scheduler.scheduler.worker_plugins if "invdesign" in name]
+    assert spread_out.trials.equals(serial.trials) and spread_out.influences == serial.influences
+    assert "cluster failed" not in capsys.readouterr().err
+
+
 def test_steps_finish_here_when_the_scheduler_goes(tmp_path):
     listener = Listener()
     with (
@@ -79,10 +95,13 @@ def test_steps_finish_here_when_the_scheduler_goes(tmp_path):
     assert "Continuing in this process" in listener.said[0]
 
 
-def test_unreachable_scheduler_is_bad_input(monkeypatch):
+@pytest.mark.parametrize("listening", [False, True])
+def test_a_port_with_no_scheduler_is_bad_input(monkeypatch, listening):
     monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.3)
     with socket.socket() as taken:
         taken.bind(("127.0.0.1", 0))
+        if listening:
+            taken.listen()
         address = f"tcp://127.0.0.1:{taken.getsockname()[1]}"
         with pytest.raises(InputError, match="no Dask scheduler answers"), cluster.joined_cluster(address, Listener()):
             pass
