@@ -28,6 +28,9 @@ def solve(solver: ModuleType, design: Design, frequency_ghz: Floats, rim: float,
 
 def solve_converged(solver: ModuleType, design: Design, frequency_ghz: Floats, rim: float = 1 / 40) -> Complexes:
     """Two meshes, extrapolated to no element size: the error goes as h at a knife edge and h^(4/3) at a corner."""
+    if design.wall_mm > 0.3 * design.main.a_mm:
+        # The mesh is fine only at the rims, so deep in a slot only a higher order resolves its inner corners.
+        return solve(solver, design, frequency_ghz, 2 * rim, order=5)
     coarse, fine = (solve(solver, design, frequency_ghz, size) for size in (2 * rim, rim))
     is_thin = design.wall_mm < rim * min(slot.length_mm for slot in design.slots)
     return fine + (fine - coarse) / (2 ** (1 if is_thin else 4 / 3) - 1)

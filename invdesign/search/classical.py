@@ -61,16 +61,16 @@ def measure_strength(encoding: Encoding, specification: Specification, model: Mo
     room = np.maximum(min(space.main.a_mm, space.coupled.a_mm) / 2 - half_extent(length, width, rotation), 0)
     aside = _offset(encoding, recipe(specification, 0, np.random.default_rng()).aside) - space.main.a_mm / 2
     offset = space.main.a_mm / 2 + np.clip(aside, -0.99 * room, 0.99 * room)
-    singles = Population(space.main, space.coupled, np.full(len(length), space.wall_mm), 0 * length, offset, length, width, rotation)
+    singles = Population(
+        space.main, space.coupled, np.full(len(length), space.wall_mm), 0 * length, offset, length, width, rotation
+    )
     waves = model.scatter(singles, np.array([specification.band.centre_ghz]))[:, 0, :, 0]
     wave = np.log(np.maximum(amplitude(Quantity.COUPLING, waves, specification.direction), 1e-15))
     rising = np.flatnonzero(wave > np.maximum.accumulate(np.r_[-np.inf, wave[:-1]]))
     return Strength(np.log(length[rising, 0]), wave[rising])
 
 
-def start(
-    encoding: Encoding, specification: Specification, strength: Strength, waves: Waves, chosen: Recipe
-) -> Floats:
+def start(encoding: Encoding, specification: Specification, strength: Strength, waves: Waves, chosen: Recipe) -> Floats:
     space, count, band = encoding.space, encoding.count, specification.band
     quarter = np.pi / (space.main.beta(band.centre_ghz) + space.coupled.beta(band.centre_ghz))
     spacing = float(np.clip(chosen.pitch * quarter, *encoding.span("spacing"))) if count > 1 else 0.0

@@ -9,7 +9,6 @@ from scipy.optimize import minimize
 
 from invdesign.geometry.arrays import Complexes, Floats
 from invdesign.geometry.design import Population
-from invdesign.search.judge import turning_points
 from invdesign.search.problem import PENALTY, Problem, standing_of
 
 Predict = Callable[[Floats, Population], Complexes]
@@ -18,10 +17,13 @@ SCALE = 10.0  # SLSQP's first step is of order one; a tenth of each range suits 
 DIFFERENCE = 1e-6  # of each range, for gradients
 FIRST_RADIUS, LEAST_RADIUS = 0.06, 2e-4  # of each range
 WORTHWHILE = 3e-3  # of merit: 0.03 dB of directivity, or 0.3 % of a window
+AMBUSH = 0.1  # of merit: more than a peak between two samples can hide
 MOST_STEPS, MOST_RESAMPLINGS = 25, 3
 
 
-def descend(problem: Problem, predict: Predict, x: Floats, radius: float = 1.0, iterations: int = 60) -> tuple[Floats, float]:
+def descend(
+    problem: Problem, predict: Predict, x: Floats, radius: float = 1.0, iterations: int = 60
+) -> tuple[Floats, float]:
     """The best x found within a radius, and its predicted merit.
 
     The minimax is made smooth by two more variables: the logarithm of the worst load, and the penalty.
@@ -50,7 +52,9 @@ def descend(problem: Problem, predict: Predict, x: Floats, radius: float = 1.0, 
         point = x + unit * y[:count]
         step = np.where(point < (low + high) / 2, 1, -1) * DIFFERENCE * SCALE
         centre = terms_at(*y[:count])
-        minimised, held, spare = ((a - b).T / step for a, b in zip(terms(point + np.diag(step * unit)), centre, strict=True))
+        minimised, held, spare = (
+            (a - b).T / step for a, b in zip(terms(point + np.diag(step * unit)), centre, strict=True)
+        )
         relief = np.exp(-y[-2])
         return np.block([
             [-relief * minimised[1:], relief * centre[0].T[1:], np.zeros((len(minimised) - 1, 1))],
@@ -96,28 +100,31 @@ class Anchor:
 def correct(problem: Problem, x: Floats) -> tuple[Problem, Floats]:
     """An optimum of the full model near x, and the problem with the frequencies at which its curves peak."""
     problem = problem.sampled_for(x)
-    for resampling in range(MOST_RESAMPLINGS):
-        problem = _with_peaks(problem, x)
-        x, merit = _trust_region(problem, x, thorough=resampling == 0)
-        population, checking = problem.encoding.population(x), _with_peaks(problem, x)
-        if checking.standing(population, checking.full(population)).merit[0] < merit + WORTHWHILE:
+
+    def checked(point: Floats) -> tuple[float, Floats]:
+        nonlocal problem
+        standing, peaks = problem.check(problem.encoding.population(point))
+        problem = replace(problem, frequency_ghz=np.union1d(problem.frequencies, peaks))
+        return float(standing.merit[0]), point
+
+    best, vigilant = checked(x), False
+    for sweep in range(MOST_RESAMPLINGS):
+        reached, believed = _trust_region(problem, best[1], thorough=sweep == 0 or vigilant, vigilant=vigilant)
+        found = checked(reached)
+        best = min(best, found, key=lambda pair: pair[0])
+        if found[0] < believed + WORTHWHILE or vigilant:
             break
-    return checking, x
+        # A narrow resonance came into the band, and would only slip between the samples again.
+        vigilant = problem.table is not None and found[0] > believed + AMBUSH and found is not best
+    return problem, best[1]
 
 
-def _with_peaks(problem: Problem, x: Floats) -> Problem:
-    dense = problem.sampled_for(x, density=2)
-    goals = (*problem.specification.goals, *problem.aim.minimised)
-    waves = dense.full(problem.encoding.population(x))[0]
-    peaks = turning_points(replace(problem.specification, goals=goals), dense.frequencies, waves)
-    return replace(problem, frequency_ghz=np.union1d(problem.frequencies, peaks))
-
-
-def _trust_region(problem: Problem, x: Floats, thorough: bool) -> tuple[Floats, float]:
+def _trust_region(problem: Problem, x: Floats, thorough: bool, vigilant: bool) -> tuple[Floats, float]:
     """Output space mapping: the gap between the models is taken as linear in x (Alexandrov et al., 1998).
 
     Its slope starts at zero and learns from each step by Broyden's rule. Where that stalls, a `thorough` search
     measures the slope, so that it ends at an optimum of the full model and not merely at a fixed point.
+    A `vigilant` one takes no step without a dense sweep.
     """
     if problem.table is None or not len(x):
         return descend(problem, lambda _, population: problem.full(population), x)
@@ -146,6 +153,12 @@ def _trust_region(problem: Problem, x: Floats, thorough: bool) -> tuple[Floats, 
             if here.merit - hoped > 0.25 * promise:
                 there = min(there, Anchor.at(problem, mended), key=lambda anchor: anchor.merit)
         kept = (here.merit - there.merit) / promise
+        if (
+            vigilant
+            and kept > 0
+            and problem.check(problem.encoding.population(there.x))[0].merit > there.merit + AMBUSH / 4
+        ):
+            kept = 0
         here = there if kept > 0 else here
         if kept > 0.6:
             radius = max(radius, 2 * abs(step).max())

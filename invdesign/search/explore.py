@@ -1,6 +1,6 @@
 """The front of designs that trade two or three objectives against each other."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -11,12 +11,13 @@ from invdesign.errors import InputError
 from invdesign.geometry.clearance import clearance_fault
 from invdesign.models.signature import Model
 from invdesign.search.evolution import Tradeoff, evolve
-from invdesign.search.judge import OF_NO_FREQUENCY, assess, judge
+from invdesign.search.judge import assess, judge
 from invdesign.search.ladder import Rung, ladder
 from invdesign.search.problem import margin_aim
 from invdesign.search.results import Assessment, Front, FrontPoint
 from invdesign.search.runner import Runner
 from invdesign.search.solve import best_of, on_its_grid, solve, with_bandwidth, with_yield
+from invdesign.search.sweep import OF_NO_FREQUENCY
 from invdesign.search.workbench import Outcome, Task, Workbench
 from invdesign.targets.goals import Band, Goal, Quantity, Specification
 from invdesign.targets.sentences import goal_text
@@ -25,6 +26,9 @@ from invdesign.targets.target import Target
 MOST_COUNTS = 6  # numbers of slots tried, out of a range
 POPULATION, GENERATIONS = 80, 25
 EXCHANGES = 2
+SMOOTHINGS, RESERVE_EVERY = 3, 6
+DISTINCT = 0.04  # of a variable's range
+LAGGING = 0.06  # of merit: half a decibel
 YIELD_TRIALS = 200
 HOPELESS_EXCESS = 1.0  # a sketch that breaks a held goal by this much is not worth the full model's time
 
@@ -33,19 +37,17 @@ def explore(target: Target, model: Model, runner: Runner, seed: int = 0) -> Fron
     objectives = target.specification.objectives
     if not 2 <= len({goal.quantity for goal in objectives}) == len(objectives) <= 3:
         raise InputError(
-            f"{target.source}: goals: explore takes two or three different objectives, such as \"maximise directivity\" "
-            f"and \"maximise bandwidth around 10 GHz\", and these have {len(objectives)}; for one or none, use "
+            f'{target.source}: goals: explore takes two or three different objectives, such as "maximise directivity" '
+            f'and "maximise bandwidth around 10 GHz", and these have {len(objectives)}; for one or none, use '
             "`invdesign solve`"
         )
     bench = Workbench(on_its_grid(target), model, seed)
     sketches: list[Outcome] = []
     points: list[FrontPoint] = []
     try:
-        _sketch_front(bench, runner, sketches)
-        tasks = [sketch.task for sketch in sketches if sketch.excess < HOPELESS_EXCESS]
-        for outcome in bench.perfect(runner, "Polishing the front", tasks):
-            points += _point(bench, outcome)
-            runner.report_best(f"{len(points)} designs")
+        reserves = _sketch_front(bench, runner, sketches)
+        _polish_front(bench, runner, sketches, reserves, points)
+        points = list(_front(bench, points).points) if points else []
         for i, point in enumerate(points):
             points[i] = _with_yield(point, bench, runner)
     except KeyboardInterrupt:
@@ -58,8 +60,11 @@ def explore(target: Target, model: Model, runner: Runner, seed: int = 0) -> Fron
     return _front(bench, points or [_nearest(bench, runner)])
 
 
-def _sketch_front(bench: Workbench, runner: Runner, sketches: list[Outcome]) -> None:
-    """Fills `sketches` with the cheap model's best for each rung, so that an interrupted run has them too."""
+def _sketch_front(bench: Workbench, runner: Runner, sketches: list[Outcome]) -> list[Task]:
+    """Fills `sketches` with the cheap model's best for each rung, so that an interrupted run has them too.
+
+    Returns each rung's classical design, which the full model may yet prefer.
+    """
     specification, counts = bench.target.specification, bench.counts()
     counts = [counts[i] for i in np.unique(np.linspace(0, len(counts) - 1, MOST_COUNTS).round().astype(int))]
     if any(goal.quantity == Quantity.YIELD for goal in specification.objectives):
@@ -88,6 +93,7 @@ def _sketch_front(bench: Workbench, runner: Runner, sketches: list[Outcome]) -> 
         for i, rival in enumerate(bench.sketch(runner, "Trying the neighbours' designs", rivals)):
             sketches[i] = best_of([sketches[i], rival])
             pool[rival.task.count].append(rival.x)
+    return [outcome.task for outcome in first[::2]]
 
 
 def _evolve(bench: Workbench, rungs: list[Rung], generations: int, family: list[Task]) -> list[list[float]]:
@@ -110,9 +116,45 @@ def _rival(bench: Workbench, sketch: Outcome, pool: dict[int, list]) -> Task:
         merit = problem.standing(population, problem.cheap(population)).merit
         if count == sketch.task.count:
             distance = np.max(abs(xs - sketch.x) / np.ptp(problem.encoding.bounds, axis=0), axis=1, initial=0)
-            merit = merit + 1e3 * ((distance < 0.04) & (merit > sketch.merit - 0.01))
+            merit = merit + 1e3 * ((distance < DISTINCT) & (merit > sketch.merit - 0.01))
         candidates.append((merit.min(), task._replace(x=xs[merit.argmin()].tolist())))
     return min(candidates, key=lambda pair: pair[0])[1]
+
+
+def _polish_front(
+    bench: Workbench, runner: Runner, sketches: list[Outcome], reserves: list[Task], points: list[FrontPoint]
+) -> None:
+    """Adds to `points` as it goes, so that an interrupted run has them too."""
+    polished: dict[int, Outcome] = {}
+    tried: list[tuple[int, Task]] = []
+    jobs = [(rung, sketch.task) for rung, sketch in enumerate(sketches) if sketch.excess < HOPELESS_EXCESS]
+    jobs += [(rung, reserves[rung]) for rung, task in jobs[::-RESERVE_EVERY] if _differ(bench, task, reserves[rung])]
+    for stage in ["Polishing the front"] + ["Smoothing the front"] * SMOOTHINGS:
+        tried += jobs
+        for outcome, (rung, _) in zip(bench.perfect(runner, stage, [task for _, task in jobs]), jobs, strict=True):
+            if rung not in polished or outcome.merit < polished[rung].merit:
+                polished[rung] = outcome
+                points += _point(bench, outcome)
+                runner.report_best(f"{len(polished)} designs")
+        jobs = [job for job in _second_chances(polished) if job not in tried]
+
+
+def _differ(bench: Workbench, one: Task, other: Task) -> bool:
+    ranges = np.ptp(bench.encoding(one.count).bounds, axis=0)
+    return one.count != other.count or bool(np.any(abs(np.subtract(one.x, other.x)) > DISTINCT * ranges))
+
+
+def _second_chances(polished: dict[int, Outcome]) -> Iterator[tuple[int, Task]]:
+    """A rung that falls behind its two neighbours is in a poor local optimum: it starts again from theirs."""
+    for rung, own in polished.items():
+        neighbours = [polished[other] for other in (rung - 1, rung + 1) if other in polished]
+        if len(neighbours) < 2:
+            continue
+        before, after = (outcome.task for outcome in neighbours)
+        is_in_line = before.aim.held == after.aim.held or before.specification == after.specification
+        expected = max(np.mean([outcome.merit for outcome in neighbours]), np.log(own.task.aim.floor))
+        if is_in_line and own.merit > expected + LAGGING:
+            yield from ((rung, own.task._replace(count=task.count, x=task.x)) for task in (before, after))
 
 
 def _point(bench: Workbench, outcome: Outcome) -> list[FrontPoint]:
@@ -145,7 +187,9 @@ def resolved_goals(specification: Specification) -> tuple[str, ...]:
     sentences = []
     for goal in specification.goals:
         if goal.quantity != Quantity.BANDWIDTH:
-            text = goal_text(goal if goal.quantity in OF_NO_FREQUENCY else replace(goal, band=specification.band_of(goal)))
+            text = goal_text(
+                goal if goal.quantity in OF_NO_FREQUENCY else replace(goal, band=specification.band_of(goal))
+            )
             sentences.append(text.replace("coupling", f"{specification.direction} coupling"))
     return tuple(sentences)
 

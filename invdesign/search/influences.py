@@ -13,7 +13,7 @@ from scipy.special import log_ndtr, ndtr, softmax
 from invdesign.geometry.arrays import Complexes, Floats, Integers
 from invdesign.geometry.design import Design, Population
 from invdesign.models.signature import Model
-from invdesign.search.judge import limits_of, waves_of, worst_values
+from invdesign.search.judge import limits_of, worst_values
 from invdesign.search.machining import SIGMAS, dimension_names, displaced, random_errors
 from invdesign.search.runner import Runner
 from invdesign.targets.goals import Specification
@@ -34,9 +34,9 @@ class Linearised:
 
 def linearise(design: Design, model: Model, frequency_ghz: Floats, machining_mm: float, runner: Runner) -> Linearised:
     count, step_mm = len(dimension_names(design)), machining_mm / SIGMAS
-    waves = waves_of(model, Population.of([design]), frequency_ghz)
+    waves = model.scatter(Population.of([design]), frequency_ghz)[0, :, :, 0]
     step = partial(_slopes, design, model, frequency_ghz, waves, step_mm)
-    parts = runner.map("sensitivities", step, range(0, count, DIMENSIONS_PER_STEP))
+    parts = runner.map("Measuring sensitivities", step, range(0, count, DIMENSIONS_PER_STEP))
     slopes = np.concatenate(list(parts)).view(complex)
     return Linearised(design, machining_mm, frequency_ghz, waves, slopes)
 

@@ -1,47 +1,20 @@
 """A design beside its goals."""
 
-from collections.abc import Callable
-from functools import partial
-
 import numpy as np
 from numpy.typing import NDArray
 
 from invdesign.geometry.arrays import Complexes, Floats
 from invdesign.geometry.clearance import total_length
 from invdesign.geometry.design import Design, Population
-from invdesign.geometry.guide import Guide
 from invdesign.geometry.standards import usual_band
 from invdesign.models.signature import Model
 from invdesign.search.quantities import curve
 from invdesign.search.results import Assessment, Response, Verdict
-from invdesign.targets.goals import Band, Goal, Quantity, Specification
+from invdesign.search.sweep import OF_NO_FREQUENCY, dense_sweep, inside
+from invdesign.targets.goals import Goal, Quantity, Specification
 
-SAMPLES_PER_LOBE = 5  # of the array factor; the peaks between samples are then found and added
-FEWEST_SAMPLES, MOST_SAMPLES = 11, 2001
 CHECK_DENSITY = 4  # a verdict looks this much more densely than a search
 RESPONSE_POINTS = 201
-OF_NO_FREQUENCY = (Quantity.TOTAL_LENGTH, Quantity.BANDWIDTH, Quantity.YIELD)
-
-
-def sample_frequencies(
-    specification: Specification, span_mm: float, main: Guide, coupled: Guide, density: float = 1
-) -> Floats:
-    """Frequencies that resolve every goal's band for a coupler this long; closer at the edges, where lobes crowd."""
-    bands = {specification.band_of(goal) for goal in specification.goals if goal.quantity not in OF_NO_FREQUENCY}
-    samples = []
-    for band in bands or {specification.band}:
-        lobes = span_mm * np.ptp(main.beta(band) + coupled.beta(band)) / (2 * np.pi)
-        count = min(density * (FEWEST_SAMPLES + SAMPLES_PER_LOBE * lobes), MOST_SAMPLES)
-        even = np.linspace(-1, 1, int(count) | 1)
-        inner = band.centre_ghz + band.width_ghz / 4 * (even + np.sin(np.pi / 2 * even))[1:-1]
-        samples += [*band, *inner.clip(*band)]
-    return np.unique(samples)
-
-
-def inside(band: Band, frequency_ghz: Floats) -> slice:
-    """The part of ascending frequencies that lies in a band."""
-    start, stop = np.searchsorted(frequency_ghz, [band.start_ghz * (1 - 1e-12), band.stop_ghz * (1 + 1e-12)])
-    return slice(start, stop)
 
 
 def limits_of(goal: Goal, specification: Specification) -> tuple[float, float]:
@@ -82,44 +55,9 @@ def worst_values(
     return np.transpose(worst), np.transpose(passed)
 
 
-def turning_points(specification: Specification, frequency_ghz: Floats, waves: Complexes) -> Floats:
-    """Where one design's curves are at their worst between samples: the vertex of a parabola through each peak."""
-    found = []
-    for goal in specification.goals:
-        if goal.quantity in OF_NO_FREQUENCY:
-            continue
-        part = inside(specification.band_of(goal), frequency_ghz)
-        f, level = frequency_ghz[part], curve(goal.quantity, waves[part], specification.direction)
-        slope, middle = np.diff(level) / np.diff(f), (f[1:] + f[:-1]) / 2
-        turns = slope[:-1] * slope[1:] < 0
-        if goal.quantity in (Quantity.DIRECTIVITY, Quantity.ISOLATION, Quantity.RETURN_LOSS):
-            turns &= (slope[:-1] < 0) & (level[1:-1] < level.min() + 3)  # a null is of no concern
-        at = np.flatnonzero(turns)
-        found += list(middle[at] + np.diff(middle)[at] * slope[at] / (slope[at] - slope[at + 1]))
-    return np.unique(found)
-
-
-def dense_sweep(
-    scatter: Callable[[Floats], Complexes], specification: Specification, frequency_ghz: Floats
-) -> tuple[Floats, Complexes]:
-    """One design's waves at these frequencies and at the peaks between them."""
-    waves = scatter(frequency_ghz)
-    peaks = np.setdiff1d(turning_points(specification, frequency_ghz, waves), frequency_ghz)
-    if not len(peaks):
-        return frequency_ghz, waves
-    both = np.r_[frequency_ghz, peaks]
-    return np.sort(both), np.vstack([waves, scatter(peaks)])[np.argsort(both)]
-
-
-def waves_of(model: Model, population: Population, frequency_ghz: Floats) -> Complexes:
-    """[frequency, 4]: S11 to S41 of a population's first design."""
-    return model.scatter(population, frequency_ghz)[0, :, :, 0]
-
-
 def judge(design: Design, specification: Specification, model: Model) -> tuple[Verdict, ...]:
     population = Population.of([design])
-    grid = sample_frequencies(specification, np.ptp(population.z_mm), design.main, design.coupled, CHECK_DENSITY)
-    frequency, waves = dense_sweep(partial(waves_of, model, population), specification, grid)
+    frequency, waves = dense_sweep(model, population, specification, CHECK_DENSITY)
     verdicts = []
     for goal in specification.goals:
         figures, merit = (rows[0] for rows in _figures(goal, specification, population, frequency, waves[None]))

@@ -4,19 +4,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from invdesign.search.loads import NULLS
 from invdesign.search.problem import BEYOND_CEILING_DB, Aim, margin_aim, objective_aim
 from invdesign.search.runner import Runner
 from invdesign.search.solve import best_of, with_bandwidth
+from invdesign.search.sweep import NULLS
 from invdesign.search.workbench import Outcome, Task, Workbench
 from invdesign.targets.goals import Goal, Quantity, Specification
 
-LEVELS = {2: (40,), 3: (8, 6)}  # by the number of objectives
+LEVELS = {2: (36,), 3: (8, 6)}  # by the number of objectives
 NARROWEST = 0.05  # of the widest band
+NARROW_LEVELS = 8  # further rungs, for the narrow bands that reach the ceiling
 ANCHOR_STARTS = 3
 # Rows past the directivity ceiling are all equally good. Letting the narrower ones go a little further past it
 # keeps them on the front, so that it shows where the ceiling begins.
-NARROW_BEYOND_DB = 15
+NARROW_BEYOND_DB = 24
 
 
 class Rung(NamedTuple):
@@ -34,14 +35,7 @@ def ladder(bench: Workbench, runner: Runner, counts: list[int]) -> list[Rung]:
     for levels in LEVELS[len(specification.objectives)]:
         goal = others.pop()
         if goal.quantity == Quantity.BANDWIDTH:
-            widest = anchors.widest(specification)
-            rungs = [
-                Rung(
-                    with_bandwidth(specification, share * widest),
-                    objective_aim(specification, primary, BEYOND_CEILING_DB + NARROW_BEYOND_DB * (1 - share)),
-                )
-                for share in np.linspace(NARROWEST if len(others) == 0 else 1 / levels, 1, levels)
-            ]
+            rungs = _bandwidth_rungs(anchors, rungs[0], levels, is_plane=not others)
         else:
             rungs = [
                 rung._replace(aim=rung.aim.holding(goal, float(level)))
@@ -49,6 +43,25 @@ def ladder(bench: Workbench, runner: Runner, counts: list[int]) -> list[Rung]:
                 for level in anchors.levels(rung, goal, others, levels)
             ]
     return rungs
+
+
+def _bandwidth_rungs(anchors: "_Anchors", rung: Rung, levels: int, is_plane: bool) -> list[Rung]:
+    specification, (primary,) = rung.specification, rung.aim.minimised
+    widest = anchors.widest(specification, margin_aim(specification), 1.0)
+    if not is_plane:
+        return [
+            rung._replace(specification=with_bandwidth(specification, widest * (i + 1) / levels)) for i in range(levels)
+        ]
+    knee = min(anchors.widest(specification, rung.aim, 1.01 * rung.aim.floor), widest)
+    split = np.clip(knee, 0.2 * widest, 0.6 * widest)
+    widths = np.r_[
+        np.linspace(NARROWEST * widest, split, NARROW_LEVELS, endpoint=False), np.linspace(split, widest, levels)
+    ]
+    beyond = BEYOND_CEILING_DB + NARROW_BEYOND_DB * np.maximum(1 - widths / knee, 0)
+    return [
+        Rung(with_bandwidth(specification, width), objective_aim(specification, primary, depth))
+        for width, depth in zip(widths, beyond, strict=True)
+    ]
 
 
 class _Anchors(NamedTuple):
@@ -64,13 +77,13 @@ class _Anchors(NamedTuple):
         tasks += [outcome.task._replace(aim=aim) for outcome in known]
         return best_of(self.bench.sketch(self.runner, "Finding the ends of the front", tasks))
 
-    def widest(self, specification: Specification) -> float:
-        """The widest band over which the requirements can hold."""
+    def widest(self, specification: Specification, aim: Aim, load: float) -> float:
+        """The widest band over which an aim reaches a load."""
         reached, failed = 0.0, specification.band.width_ghz
         width = failed
         while failed - reached > 0.02 * failed and failed > 0.01 * specification.band.width_ghz:
-            found = self.best(with_bandwidth(specification, width), margin_aim(specification))
-            reached, failed = (width, failed) if found.load <= 1 and found.excess < 0.01 else (reached, width)
+            found = self.best(with_bandwidth(specification, width), aim)
+            reached, failed = (width, failed) if found.load <= load and found.excess < 0.01 else (reached, width)
             width = (reached + failed) / 2
         return reached or failed
 
@@ -84,7 +97,9 @@ class _Anchors(NamedTuple):
         far_ends = []
         for rival in (aim, *map(alone, later)):
             optimum = self.best(specification, rival)
-            far_ends.append(self.best(specification, alone(goal).holding(rival.minimised[0], 1.01 * optimum.load), optimum))
+            far_ends.append(
+                self.best(specification, alone(goal).holding(rival.minimised[0], 1.01 * optimum.load), optimum)
+            )
         ideal, worst = self.best(specification, alone(goal), *far_ends).load, max(end.load for end in far_ends)
         if worst < 1.01 * ideal:
             return [1.01 * ideal]

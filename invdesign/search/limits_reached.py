@@ -7,6 +7,7 @@ from invdesign.search.encoding import SIZES, Encoding
 from invdesign.targets.target import Target
 
 NEAR = 2e-3  # of a range, or of the broad side
+THICK_WALL = 0.08  # of the broad side; WR-90's own is 0.056
 
 
 def limits_reached(target: Target, encoding: Encoding, x: Floats, model_name: str) -> tuple[str, ...]:
@@ -28,10 +29,16 @@ def limits_reached(target: Target, encoding: Encoding, x: Floats, model_name: st
             reached.append(f"min_web: only {space.min_web_mm:g} mm of metal is left {place}")
 
     fewest, most = space.slots
-    reached.append(f"slots is fixed at {most}" if fewest == most else f"no number of slots from {fewest} to {most} will do")
+    reached.append(
+        f"slots is fixed at {most}" if fewest == most else f"no number of slots from {fewest} to {most} will do"
+    )
     fixed = [key for name, key in keys.items() if len(encoding.places[name]) and not len(encoding.variables(name))]
     if fixed:
         reached.append(f"not searched: {', '.join(fixed)}" + (f"; taper is {space.taper}" * (space.taper != "free")))
+    if space.wall_mm > THICK_WALL * space.main.a_mm:
+        reached.append(
+            f"the wall, {space.wall_mm:g} mm, is thick for this guide: a thinner one couples more, and flatter"
+        )
     if target.workshop.cutters_mm or target.workshop.resolution_mm:
         reached.append("dimensions are rounded to the target's cutters and resolution")
     return tuple(reached)

@@ -12,8 +12,8 @@ from invdesign.geometry.arrays import Complexes, Floats
 from invdesign.geometry.design import Population
 from invdesign.models.signature import Model
 from invdesign.search.encoding import Encoding
-from invdesign.search.judge import sample_frequencies
-from invdesign.search.loads import NULLS, Sample
+from invdesign.search.loads import Sample
+from invdesign.search.sweep import NULLS, centred, centred_waves, dense_sweep, sample_frequencies, turning_points
 from invdesign.targets.goals import Goal, Quantity, Specification
 
 Waves = Callable[[Population, Floats], Complexes]
@@ -41,10 +41,10 @@ def hold(goals: tuple[Goal, ...], load: float = HELD_LOAD) -> tuple[tuple[Goal, 
     return tuple((goal, VALUE_LOAD if goal.is_value else load) for goal in goals)
 
 
-def margin_aim(specification: Specification) -> Aim:
+def margin_aim(specification: Specification, ample: float = AMPLE_LOAD) -> Aim:
     """Meet the values, and spend the freedom that is left on the margin of the other requirements."""
     values = tuple(goal for goal in specification.requirements if goal.is_value)
-    return Aim(tuple(goal for goal in specification.requirements if not goal.is_value), hold(values), AMPLE_LOAD)
+    return Aim(tuple(goal for goal in specification.requirements if not goal.is_value), hold(values), ample)
 
 
 def objective_aim(specification: Specification, objective: Goal, beyond_db: float = BEYOND_CEILING_DB) -> Aim:
@@ -85,12 +85,20 @@ class Problem:
 
     def sampled_for(self, x: Floats, density: float = 1) -> "Problem":
         space, span = self.encoding.space, np.ptp(self.encoding.population(x).z_mm)
-        goals = (*self.specification.goals, *self.aim.minimised)
-        frequency = sample_frequencies(replace(self.specification, goals=goals), span, space.main, space.coupled, density)
-        return replace(self, frequency_ghz=frequency)
+        return replace(self, frequency_ghz=sample_frequencies(self._watched, span, space.main, space.coupled, density))
+
+    @property
+    def _watched(self) -> Specification:
+        return replace(self.specification, goals=(*self.specification.goals, *self.aim.minimised))
+
+    def check(self, population: Population) -> tuple[Standing, Floats]:
+        """One design's standing on a dense sweep of the full model, and the frequencies at which its curves peak."""
+        frequency, waves = dense_sweep(self.model, population, self._watched, density=2)
+        standing = replace(self, frequency_ghz=frequency).standing(population, waves[None])
+        return standing, turning_points(self._watched, frequency, waves)
 
     def full(self, population: Population) -> Complexes:
-        return centred(self.model.scatter(population, self.frequencies)[..., 0], population, self.frequencies)
+        return centred_waves(self.model, population, self.frequencies)
 
     def cheap(self, population: Population) -> Complexes:
         if self.table is None:
@@ -124,10 +132,3 @@ class Problem:
 
 def standing_of(minimised: Floats, held: Floats, spare: Floats) -> Standing:
     return Standing(minimised.max(axis=1), held.max(axis=1) - 1, np.maximum(-spare.min(axis=1), 0))
-
-
-def centred(waves: Complexes, population: Population, frequency_ghz: Floats) -> Complexes:
-    """Waves referred to the coupler's middle, where their phases hardly change with the spacing."""
-    main, coupled = population.main.beta(frequency_ghz), population.coupled.beta(frequency_ghz)
-    beta = np.stack([main, main, (main + coupled) / 2, (main + coupled) / 2], axis=1)
-    return waves * np.exp(1j * np.ptp(population.z_mm, axis=1)[:, None, None] * beta)

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 from invdesign.geometry.design import Design
 from invdesign.models.signature import Model
-from invdesign.search.judge import OF_NO_FREQUENCY, judge
+from invdesign.search.judge import judge
+from invdesign.search.sweep import OF_NO_FREQUENCY
 from invdesign.targets.goals import Band, Quantity, Specification
 
 HALVINGS = 10  # finds the width to a thousandth of the widest

@@ -51,5 +51,3 @@ def roots(problem: Problem, goal: Goal) -> list[float]:
     crossings = np.flatnonzero(errors[:-1] * errors[1:] <= 0)
     found = [brentq(partial(at, error), scan[i], scan[i + 1], xtol=1e-7 * abs(fine).max()) for i in crossings]
     return [root for root in found if at(spare, root) >= 0] or [float(scan[abs(errors).argmin()])]
-
-

@@ -60,7 +60,12 @@ def _on_grid(problem: Problem, x: Floats, workshop: Workshop) -> tuple[float, Po
     moves = _moves(encoding) * steps
 
     def anchored(point: Floats) -> Anchor:
-        return Anchor.at(problem, point, _rounded(encoding, point[None], workshop))
+        population = _rounded(encoding, point[None], workshop)
+        anchor = Anchor.at(problem, point, population)
+        return replace(anchor, merit=anchor.merit + uncuttable(population)[0])
+
+    def uncuttable(population: Population) -> Floats:
+        return 1e6 * (encoding.spare_metal(population).min(axis=1) < -5e-10)
 
     best = here = anchored((np.round(x / steps) * steps).clip(low, high))
     for _ in range(3):
@@ -68,7 +73,7 @@ def _on_grid(problem: Problem, x: Floats, workshop: Workshop) -> tuple[float, Po
         for _ in range(MOST_MOVES):
             points = (point + moves).clip(low, high)
             population = _rounded(encoding, points, workshop)
-            merits = problem.standing(population, problem.cheap(population) + here.gap).merit
+            merits = problem.standing(population, problem.cheap(population) + here.gap).merit + uncuttable(population)
             if merits.min() > merits[0] - 2e-3:
                 break
             point = points[merits.argmin()]
@@ -109,7 +114,9 @@ def _rounded(encoding: Encoding, points: Floats, workshop: Workshop) -> Populati
     least, most = encoding.ratios
     length = sizes["length"]
     if encoding.widths is not None or not encoding.space.width_is_ratio:
-        sizes["length"] = _inside(length, sizes["width"] / most, sizes["width"] / least, step) if most < 1 else sizes["width"]
+        sizes["length"] = (
+            _inside(length, sizes["width"] / most, sizes["width"] / least, step) if most < 1 else sizes["width"]
+        )
     elif is_stated and most < 1:
         sizes["width"] = _inside(np.round(ratio * length / step) * step, least * length, most * length, step)
     else:

@@ -8,11 +8,11 @@ from invdesign.errors import InputError
 from invdesign.geometry.arrays import Complexes, Floats
 from invdesign.geometry.design import Design, Population
 from invdesign.models.signature import Model
-from invdesign.search.judge import OF_NO_FREQUENCY, sample_frequencies, waves_of
 from invdesign.search.quantities import coupled_ports
 from invdesign.search.reach import has_open_band
 from invdesign.search.reference_planes import without_feed_lines
 from invdesign.search.results import Response, Round
+from invdesign.search.sweep import OF_NO_FREQUENCY, centred_waves, sample_frequencies
 from invdesign.targets.goals import Band, Direction, Specification
 
 DENSITY = 2  # ten frequencies to a lobe of the response
@@ -99,7 +99,7 @@ def check_sweep(design: Design, frequency_ghz: Floats, specification: Specificat
 def check_likeness(newest: Round, model: Model, direction: Direction) -> list[str]:
     """Raises InputError if the coupled ports are clearly exchanged; warns if the data is unlike the model."""
     is_unsure = bool(model.review(newest.design, np.median(newest.frequency_ghz, keepdims=True)))
-    found, due = abs(newest.waves), abs(waves_of(model, Population.of([newest.design]), newest.frequency_ghz))
+    found, due = abs(newest.waves), abs(centred_waves(model, Population.of([newest.design]), newest.frequency_ghz)[0])
     if found[:, coupled_ports(direction)[0]].max() < NO_COUPLING:
         raise InputError(
             f"in the imported file nothing reaches the {direction} port; check that the slots are open and that all "

@@ -101,7 +101,9 @@ def tabulate(encoding: Encoding, model: Model, band: Band, has_cutters: bool) ->
     lowest, highest = encoding.span("rotation")
     nodes = {
         "length": np.linspace(0.99 * shortest, 1.001 * longest, LENGTHS),
-        "aside": np.sin(np.linspace(0, np.pi / 2, OFFSETS)) if encoding.span("offset") != (space.main.a_mm / 2,) * 2 else [0],
+        "aside": np.sin(np.linspace(0, np.pi / 2, OFFSETS))
+        if encoding.span("offset") != (space.main.a_mm / 2,) * 2
+        else [0],
         "ratio": np.unique(np.linspace(*ratios, RATIOS)),
         "turn": [0, 1] if highest > lowest else [np.sin(np.radians(2 * lowest)) ** 2],
     }

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
@@ -12,11 +12,12 @@ from invdesign.geometry.design import Design
 from invdesign.models.signature import Model
 from invdesign.search.judge import assess, judge
 from invdesign.search.limits_reached import limits_reached
-from invdesign.search.loads import NULLS, YIELD_ALLOWANCE_DB
+from invdesign.search.loads import YIELD_ALLOWANCE_DB
 from invdesign.search.problem import AMPLE_LOAD, Aim, Problem, hold, margin_aim, objective_aim
 from invdesign.search.results import Assessment
 from invdesign.search.roots import roots
 from invdesign.search.runner import Runner
+from invdesign.search.sweep import NULLS
 from invdesign.search.tolerance import tolerance
 from invdesign.search.workbench import Outcome, Task, Workbench
 from invdesign.targets.goals import Band, Goal, Quantity, Specification
@@ -24,8 +25,13 @@ from invdesign.targets.target import Target
 
 FIRST_STARTS, ALL_STARTS = 3, 12
 CORRECTED = 3  # of the best distinct sketches
-PROMISING_LOAD, HOPELESS_LOAD = 1.25, 4.0  # on the cheap model: worth correcting at once, and never
+# Merits, which are logarithms of loads. Neighbours flatten a coupler, and the cheap model does not see that.
+FIRST_PESSIMISM = 0.2  # how much worse the cheap model looks than the full one, until that is measured
+CLOSE = 0.03
+HOPEFUL = 0.1  # a miss that more starts may mend
+HOPELESS = 1.2
 GRID_ALLOWANCE_DB = 0.05  # how near a value must be met on a stated grid, or with stated cutters
+ADJUSTED_LOAD = 0.8  # a corrected model holds only near its data, so it is not asked for more margin than this
 BISECTIONS = 9
 YIELD_TRIALS = 400
 UNASKED_DIRECTIVITY = Goal("directivity", Quantity.DIRECTIVITY, low=40)
@@ -161,59 +167,67 @@ class Search:
         return outcome
 
     def _sketches(self, task: Task, first: int, end: int) -> list[Outcome]:
+        if self.start is not None:  # the cheap model would only lead away from a design that is nearly right
+            return [Outcome(task._replace(x=self.start), 0, 1, 0, None)][: first == 0]
         tasks = [task._replace(recipe=number) for number in range(first, end)]
-        if self.start is not None:
-            tasks = [task._replace(x=self.start)][: first == 0]
         return [self._note(found) for found in self.bench.sketch(self.runner, f"Sketching {task.count} slots", tasks)]
 
-    def _corrected(self, sketches: list[Outcome]) -> Outcome:
-        """The best that the full model makes of the best few distinct sketches."""
+    def _corrected(self, sketches: list[Outcome], most: int = CORRECTED, done: Outcome | None = None) -> list[Outcome]:
+        """What the full model makes of the best few distinct sketches."""
         chosen: list[Outcome] = []
         for sketch in sorted(sketches, key=lambda outcome: outcome.merit):
             ranges = np.ptp(self.bench.encoding(sketch.task.count).bounds, axis=0)
             same = (other for other in chosen if other.task.count == sketch.task.count)
             is_new = all(np.max(abs(other.x - sketch.x) / ranges, initial=0) > 0.03 for other in same)
-            if is_new and len(chosen) < CORRECTED and (not chosen or sketch.merit < chosen[0].merit + 0.3):
+            if is_new and (len(chosen) < 2 or sketch.merit < chosen[1].merit + HOPEFUL):
                 chosen.append(sketch)
-        tasks = [sketch.task for sketch in chosen]
-        return best_of(map(self._note, self.bench.perfect(self.runner, f"Correcting {tasks[0].count} slots", tasks)))
+        tasks = [sketch.task for sketch in chosen if sketch is not done][:most]
+        return list(map(self._note, self.bench.perfect(self.runner, f"Correcting {chosen[0].task.count} slots", tasks)))
 
-    def _meet(self, specification: Specification, counts: list[int], starts: int = ALL_STARTS) -> Outcome:
+    def _meet(self, specification: Specification, counts: list[int], for_margin: bool = True) -> Outcome:
         """The fewest slots that meet the requirements or, failing that, the best attempt."""
-        aim, attempts = margin_aim(specification), []
+        aim = margin_aim(specification, AMPLE_LOAD if self.start is None else ADJUSTED_LOAD)
         values = [goal for goal in specification.requirements if goal.is_value]
-        passed_over: list[list[Outcome]] = []
-        promising = np.log(PROMISING_LOAD)
-
-        def attempt(sketches: list[Outcome]) -> Outcome:
-            more = self._sketches(sketches[0].task._replace(x=None), FIRST_STARTS, starts)
-            attempts.append(self._corrected(sketches + more))
-            return attempts[-1]
-
+        attempts: dict[int, Outcome] = {}
         for count in counts:
-            task = Task(count, specification, aim)
-            if len(values) == len(self.bench.encoding(count).free) == 1:
-                attempts.append(self._by_root_finding(task, values[0]))
-            elif best_of(sketches := self._sketches(task, 0, FIRST_STARTS)).merit > promising:
-                passed_over.append(sketches)
-                continue
+            if not len(values) == len(self.bench.encoding(count).free) == 1:
+                break
+            attempts[count] = self._by_root_finding(Task(count, specification, aim), values[0])
+            if self._is_met(attempts[count]):
+                return attempts[count]
+
+        @cache
+        def sketches(count: int) -> list[Outcome]:
+            return self._sketches(Task(count, specification, aim), 0, FIRST_STARTS)
+
+        @cache
+        def thoroughly(count: int) -> Outcome:
+            more = self._sketches(Task(count, specification, aim), FIRST_STARTS, ALL_STARTS)
+            return best_of(
+                [attempts[count], *self._corrected(sketches(count) + more, CORRECTED - 1, best_of(sketches(count)))]
+            )
+
+        def looks(count: int) -> float:
+            return best_of(sketches(count)).merit
+
+        undecided, fewest, pessimism = [count for count in counts if count not in attempts], None, FIRST_PESSIMISM
+        while undecided:
+            count = next((count for count in undecided if looks(count) < pessimism + CLOSE), 0)
+            # The cheap model only proposes: it takes the full one to say that one slot fewer will not do.
+            count = count or (undecided[-1] if fewest else min(undecided, key=looks))
+            if attempts and looks(count) > max(HOPELESS, pessimism):
+                break
+            (attempts[count],) = self._corrected(sketches(count), 1)
+            pessimism = float(np.clip(looks(count) - attempts[count].merit, -HOPELESS, HOPELESS))
+            if not self._is_met(attempts[count]) and min(attempts[count].merit, looks(count)) < HOPEFUL:
+                attempts[count] = thoroughly(count)
+            if self._is_met(attempts[count]):
+                fewest, undecided = count, [other for other in undecided if other < count]
             else:
-                # What the full model makes of this sketch says how much better the next one must look.
-                promising = min(promising, max(best_of(sketches).merit - attempt(sketches).merit, -0.3) + 0.03)
-            if self._is_met(attempts[-1]):
-                break
-        else:
-            if passed_over:
-                attempt(min(passed_over, key=lambda sketches: best_of(sketches).merit))
-            if not (attempts and self._is_met(attempts[-1])):
-                return best_of(attempts)
-        # The cheap model can be too pessimistic, so only the full one may say that one slot fewer will not do.
-        fewest = attempts[-1]
-        for sketches in reversed([each for each in passed_over if each[0].task.count < fewest.task.count]):
-            if best_of(sketches).merit > np.log(HOPELESS_LOAD) or not self._is_met(attempt(sketches)):
-                break
-            fewest = attempts[-1]
-        return fewest
+                undecided = [other for other in undecided if other > count]
+        count = fewest or best_of(attempts.values()).task.count
+        is_done = not for_margin or len(attempts[count].x) <= 1 or attempts[count].merit < np.log(aim.floor) + CLOSE
+        return attempts[count] if is_done else thoroughly(count)
 
     def _by_root_finding(self, task: Task, goal: Goal) -> Outcome:
         step = partial(_roots, self.bench, goal)
@@ -230,7 +244,7 @@ class Search:
             if has_peaked or leader.merit < np.log(aim.floor) + 1e-3:
                 break
         sketches += self._sketches(Task(leader.task.count, specification, aim), FIRST_STARTS, ALL_STARTS)
-        found = self._corrected(sketches)
+        found = best_of(self._corrected(sketches))
         if self._is_met(found):
             return found
         # The objective led where the requirements cannot follow: start from a design that meets them instead.
@@ -242,25 +256,23 @@ class Search:
 
     def _widen(self, specification: Specification, count: int) -> None:
         reached, failed = 0.0, specification.band.width_ghz
-        widths = failed
+        width = failed
         for _ in range(1 + BISECTIONS):
-            narrowed = with_bandwidth(specification, widths)
-            found = self._meet(narrowed, [count], FIRST_STARTS + 2)
+            narrowed = with_bandwidth(specification, width)
+            found = self._meet(narrowed, [count], for_margin=False)
             if self._is_met(found):
-                reached, self.best = widths, found
+                reached, self.best = width, found
                 self.runner.report_best(f"{narrowed.band.width_ghz:.4g} GHz of bandwidth")
             else:
-                failed, self.best = widths, self.best if reached else found
+                failed, self.best = width, self.best if reached else found
             if reached == failed:
                 return
-            widths = (reached + failed) / 2
+            width = (reached + failed) / 2
 
     def _improve(self, outcome: Outcome, aim: Aim, stage: str) -> None:
         """Follow another aim from a design that meets the requirements, and keep the result if it does too."""
-        (sketch,) = self.bench.sketch(self.runner, stage, [outcome.task._replace(aim=aim)])
-        starts = [outcome.task._replace(aim=aim), sketch.task][: 2 if self.start is None else 1]
-        found = [each for each in list(self.bench.perfect(self.runner, stage, starts)) if self._is_met(each)]
-        self.best = best_of(found) if found else outcome
+        (found,) = self.bench.perfect(self.runner, stage, [outcome.task._replace(aim=aim)])
+        self.best = found if self._is_met(found) else outcome
 
     def _seek_directivity(self, outcome: Outcome) -> None:
         """A coupler should be directional even when no goal says so; that may cost a little of the margin."""
@@ -275,12 +287,15 @@ class Search:
     def _come_nearest(self, outcome: Outcome) -> None:
         """When not all can be met, keep the coupling and the length, and come as near as may be to the rest."""
         task = outcome.task
-        first = tuple(g for g in task.specification.requirements if g.quantity in (Quantity.COUPLING, Quantity.TOTAL_LENGTH))
+        first = tuple(
+            g for g in task.specification.requirements if g.quantity in (Quantity.COUPLING, Quantity.TOTAL_LENGTH)
+        )
         rest = tuple(goal for goal in task.specification.requirements if goal not in first)
         if not (rest and len(outcome.x) > 1 and any(not goal.is_value for goal in first)):
             return
         task = task._replace(aim=Aim(rest, hold(first), AMPLE_LOAD))
-        found = self._corrected(self._sketches(task._replace(x=None), 0, FIRST_STARTS) + self.bench.sketch(self.runner, "Coming nearest", [task]))
+        sketches = [outcome._replace(task=task, merit=-np.inf), *self._sketches(task._replace(x=None), 0, FIRST_STARTS)]
+        found = best_of(self._corrected(sketches, 2))
         if found.design and not clearance_fault(found.design, self.bench.target.space.min_web_mm):
             self.best = found
 

@@ -14,12 +14,13 @@ from invdesign.geometry.clearance import pairs_within, side_webs, slot_webs
 from invdesign.geometry.design import Design, Population
 from invdesign.models.signature import Model
 from invdesign.search.influences import influences, linearise
-from invdesign.search.judge import OF_NO_FREQUENCY, assess, inside, sample_frequencies, worst_values
+from invdesign.search.judge import assess, worst_values
 from invdesign.search.loads import YIELD_ALLOWANCE_DB
 from invdesign.search.machining import ROUND, dimension_names, machined
 from invdesign.search.reach import has_open_band, within_reach
 from invdesign.search.results import Assessment, Spread
 from invdesign.search.runner import Runner
+from invdesign.search.sweep import OF_NO_FREQUENCY, inside, sample_frequencies
 from invdesign.targets.goals import Band, Quantity, Specification
 
 CHUNK = 50  # trials with one seed; changing it changes every study's random numbers
@@ -79,7 +80,7 @@ def _check(design: Design, machining_mm: float) -> None:
     narrowest = min(slot.width_mm for slot in design.slots)
     if machining_mm >= narrowest:
         raise InputError(
-            f"--machining {machining_mm:g} mm: such an error would close the narrowest slot, which is {narrowest:g} mm "
+            f"machining {machining_mm:g} mm: such an error would close the narrowest slot, which is {narrowest:g} mm "
             "wide; check the unit, or give a smaller tolerance"
         )
 
@@ -140,7 +141,7 @@ def _run(study: _Study, runner: Runner) -> tuple[list[dict[str, Any]], bool]:
     """The finished chunks, and whether the run was interrupted."""
     chunks, met, done = [], 0, 0
     try:
-        for result in runner.map("trials", study, range(0, study.trials, CHUNK)):
+        for result in runner.map("Running trials", study, range(0, study.trials, CHUNK)):
             chunk = {key: np.array(values) for key, values in result.items()}
             chunks.append(chunk)
             met += np.sum(chunk["passed"].all(axis=1) & (chunk["broken"] == 0))

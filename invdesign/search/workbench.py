@@ -18,7 +18,7 @@ from invdesign.search import classical
 from invdesign.search.descent import correct, descend
 from invdesign.search.encoding import Encoding, encode
 from invdesign.search.machining import machined
-from invdesign.search.problem import Aim, Problem
+from invdesign.search.problem import Aim, Problem, Standing
 from invdesign.search.rounding import cut
 from invdesign.search.runner import Runner
 from invdesign.search.slot_table import SlotTable, tabulate
@@ -97,7 +97,9 @@ class Workbench:
     def counts(self) -> list[int]:
         """The numbers of slots that fit the wall at all."""
         fewest, most = self.target.space.slots
-        roomiest = {n: self.encoding(n).population(classical.roomiest(self.encoding(n))) for n in range(fewest, most + 1)}
+        roomiest = {
+            n: self.encoding(n).population(classical.roomiest(self.encoding(n))) for n in range(fewest, most + 1)
+        }
         faults = {n: clearance_fault(found.design(0), self.target.space.min_web_mm) for n, found in roomiest.items()}
         if all(faults.values()):
             raise InputError(
@@ -105,7 +107,9 @@ class Workbench:
                 f"{self.target.space.min_web_mm:g} mm of metal; at best, {faults[fewest]}. Allow shorter slots, a wider "
                 "spacing or another offset, or lower min_web"
             )
-        self.model.review(roomiest[fewest].design(0) if not faults[fewest] else roomiest[most].design(0), np.array(self.band))
+        self.model.review(
+            roomiest[fewest].design(0) if not faults[fewest] else roomiest[most].design(0), np.array(self.band)
+        )
         return [count for count, fault in faults.items() if not fault]
 
     def problem(self, task: Task) -> Problem:
@@ -144,10 +148,11 @@ class Workbench:
             yield Outcome(task._replace(x=found["x"]), *found["standing"], design)
 
 
-def _record(problem: Problem, x: Floats, population: Population, waves: Complexes, is_cut: bool) -> dict[str, list]:
-    standing = problem.standing(population, waves)
-    figures = [float(np.nan_to_num(figure[0], nan=1e300)) for figure in (standing.merit, standing.load, standing.excess)]
-    slots = np.array([getattr(population, name)[0] for name in SLOT_FIELDS]).T.tolist() if is_cut else []
+def _record(x: Floats, standing: Standing, population: Population | None = None) -> dict[str, list]:
+    figures = [
+        float(np.nan_to_num(figure[0], nan=1e300)) for figure in (standing.merit, standing.load, standing.excess)
+    ]
+    slots = np.array([getattr(population, name)[0] for name in SLOT_FIELDS]).T.tolist() if population else []
     return {"x": x.tolist(), "standing": figures, "slots": slots}
 
 
@@ -170,7 +175,7 @@ def _sketch(bench: Workbench, task: Task) -> dict[str, list]:
     sampled = problem.sampled_for(x)
     x = _fitted(problem.encoding, descend(sampled, lambda _, population: sampled.cheap(population), x)[0])
     dense, population = problem.sampled_for(x, density=2), problem.encoding.population(x)
-    return _record(dense, x, population, dense.cheap(population), is_cut=False)
+    return _record(x, dense.standing(population, dense.cheap(population)))
 
 
 def _perfect(bench: Workbench, task: Task) -> dict[str, list]:
@@ -185,7 +190,7 @@ def _round(bench: Workbench, task: Task) -> dict[str, list]:
 
 def _cut(bench: Workbench, problem: Problem, x: Floats) -> dict[str, list]:
     population = cut(problem, x, bench.target.workshop)
-    return _record(problem, x, population, problem.full(population), is_cut=True)
+    return _record(x, problem.check(population)[0], population)
 
 
 Step = Callable[[Workbench, Task], dict[str, list]]

@@ -114,6 +114,8 @@ def guide_for(band: Band) -> Guide:
 def usual_wall_mm(guide: Guide) -> float:
     """The wall of the nearest standard tube, scaled with the broad side."""
     standard = nearest_standard(guide)
+    if standard.wall_mm > 0.15 * standard.guide.a_mm:  # no useful slot couples through it, so it is milled thin
+        return significant(guide.a_mm / 18, 2)
     if standard_of(guide) or guide.a_mm == standard.guide.a_mm:
         return standard.wall_mm
     return significant(standard.wall_mm * guide.a_mm / standard.guide.a_mm, 3)

@@ -68,7 +68,9 @@ class Apertures:
         laws = np.stack([gamma_squared * even, 1 / even], axis=1) / length[..., None]
         laws[..., 1, :] *= -size_squared[:, None, :, 0] / gamma_squared[:, None, :, 1]
         count, _, _, *block = self.shapes.residues.shape
-        blocks = mix_blocks(laws.reshape(count, 2 * len(k_squared), -1), self.shapes.residues.reshape(count, -1, *block))
+        blocks = mix_blocks(
+            laws.reshape(count, 2 * len(k_squared), -1), self.shapes.residues.reshape(count, -1, *block)
+        )
         return blocks.reshape(count, 2, len(k_squared), *block)
 
 

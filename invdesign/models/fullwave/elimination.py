@@ -7,53 +7,68 @@ still have a close partner to come, and the modal states through which all that 
 from collections.abc import Callable
 
 import numpy as np
+from scipy.linalg import lapack
 
 from invdesign.geometry.arrays import Floats, Integers
 
 
 def eliminate(
-    own: Floats, mutual: Callable[[int], Floats], pairs: tuple[Integers, Integers], arriving: Floats, leaving: Floats, decay: Floats
+    own: Floats,
+    mutual: Callable[[int], Floats],
+    pairs: tuple[Integers, Integers],
+    arriving: Floats,
+    leaving: Floats,
+    decay: Floats,
 ) -> Floats:
-    """leavingᵀ B⁻¹ leaving, at the last slot: [..., state, state].
+    """leaving B⁻¹ leavingᵀ, at the last slot: [..., state, state]. Overwrites `own`.
 
-    `own` is [slot, ..., function, function]; `mutual` gives a pair's block beyond its modal part; `arriving` and
-    `leaving` are [slot, ..., function, state]; `decay` is [slot, ..., state], from the slot before.
+    `own` is [slot, ..., function, function]. `mutual` gives a pair's block beyond its modal part, with the earlier
+    slot's functions as its rows. `arriving` and `leaving` are [slot, ..., state, function], and `decay` is
+    [slot, ..., state], from the slot before.
     """
-    count, *batch, size, _ = own.shape
-    states = arriving.shape[-1]
-    earlier, later = pairs
-    partners: list[list[int]] = [[] for _ in range(count)]
-    for pair, slot in enumerate(later.tolist()):
-        partners[slot].append(pair)
-    # After slot i has joined, the front keeps the slots from needed[i + 1] on.
+    count, *batch, _, _ = own.shape
+    pair_of = {slots: pair for pair, slots in enumerate(zip(*(side.tolist() for side in pairs), strict=True))}
+    # Once slot i has joined, the slots before needed[i + 1] have no partner to come.
     needed = np.arange(count + 1)
-    np.minimum.at(needed, later, earlier)
+    np.minimum.at(needed, pairs[1], pairs[0])
     needed = np.minimum.accumulate(needed[::-1])[::-1].tolist()
 
-    front = np.zeros((*batch, states, states))
-    for slot in range(count):
-        oldest = needed[slot]
-        old = (slot - oldest) * size
-        new, ahead = slice(old, old + size), slice(old + size, None)
-        carried = front[..., old:, :] * decay[slot][..., None]
-        carried[..., old:] *= decay[slot][..., None, :]
-        felt = arriving[slot] @ carried
-        for pair in partners[slot]:
-            start = (earlier[pair] - oldest) * size
-            felt[..., start : start + size] += mutual(pair)
+    blocks: dict[tuple[int, int], Floats] = {}  # of the front's upper triangle
+    tails: dict[int, Floats] = {}  # how each slot of the front drives the states
+    behind = np.zeros((*batch, decay.shape[-1], decay.shape[-1]))
+    for new in range(count):
+        fading = decay[new][..., None]
+        behind *= fading * _transposed(fading)
+        for old, tail in tails.items():
+            tail *= fading
+            blocks[old, new] = _transposed(tail) @ arriving[new]
+            if (old, new) in pair_of:
+                blocks[old, new] += mutual(pair_of[old, new])
+        echo = behind @ arriving[new]
+        own[new] -= _transposed(arriving[new]) @ echo
+        blocks[new, new], tails[new] = own[new], leaving[new] - echo
 
-        grown = np.empty((*batch, old + size + states, old + size + states))
-        grown[..., :old, :old] = front[..., :old, :old]
-        grown[..., new, :old] = felt[..., :old]
-        grown[..., new, new] = own[slot] + felt[..., old:] @ arriving[slot].swapaxes(-1, -2)
-        grown[..., ahead, :old] = carried[..., :old]
-        grown[..., ahead, new] = (leaving[slot] + felt[..., old:]).swapaxes(-1, -2)
-        grown[..., ahead, ahead] = carried[..., old:]
-        grown[..., :old, old:] = grown[..., old:, :old].swapaxes(-1, -2)
-        grown[..., new, ahead] = grown[..., ahead, new].swapaxes(-1, -2)
+        for pivot in range(needed[new], needed[new + 1]):
+            inverse, tail = _inverse(blocks.pop((pivot, pivot))), tails.pop(pivot)
+            weighted = tail @ inverse
+            behind += weighted @ _transposed(tail)
+            row = {slot: blocks.pop((pivot, slot)) for slot in tails}
+            for later, block in row.items():
+                tails[later] -= weighted @ block
+                solved = inverse @ block
+                for earlier in range(pivot + 1, later + 1):
+                    blocks[earlier, later] -= _transposed(row[earlier]) @ solved
+    return behind
 
-        done = (needed[slot + 1] - oldest) * size
-        front = grown[..., done:, done:]
-        if done:
-            front = front - grown[..., done:, :done] @ (np.linalg.inv(grown[..., :done, :done]) @ grown[..., :done, done:])
-    return -front
+
+def _transposed(blocks: Floats) -> Floats:
+    return blocks.swapaxes(-1, -2)
+
+
+def _inverse(blocks: Floats) -> Floats:
+    """Overwrites the blocks. On matrices this small, getri takes two thirds of numpy.linalg.inv's time."""
+    flat = np.ascontiguousarray(blocks).reshape(-1, *blocks.shape[-2:])
+    for block in _transposed(flat):  # in Fortran's order, so LAPACK needs no copy
+        factors, pivots, _ = lapack.dgetrf(block, overwrite_a=True)
+        lapack.dgetri(factors, pivots, overwrite_lu=True)
+    return flat.reshape(blocks.shape)

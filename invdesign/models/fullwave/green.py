@@ -95,7 +95,9 @@ def _sum_of_images(height: float, k: float, split: float, u: Floats, z: Floats) 
     singular = (1 / line - k * k * line / 2) / (2 * np.pi)
     beyond = np.maximum(distance, reach)
     total = np.where(
-        distance < reach, np.interp(distance, line, screened - singular), (k * k * beyond / 2 - 1 / beyond) / (2 * np.pi)
+        distance < reach,
+        np.interp(distance, line, screened - singular),
+        (k * k * beyond / 2 - 1 / beyond) / (2 * np.pi),
     )
     close = z < reach
     for m in range(-int(reach / 2), int((reach + 1) / 2) + 1):

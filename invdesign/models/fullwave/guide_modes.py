@@ -1,7 +1,7 @@
 """The lowest modes of a guide, through which slots couple at any distance.
 
-Between a later slot i and an earlier one j they add `arriving[i] · diag(decay from j to i) · leaving[j]ᵀ`.
-Each column is a state: two for the standing waves of TE10, then one for each evanescent TE or TM mode.
+Between a later slot i and an earlier one j they add `arriving[i]ᵀ · diag(decay from j to i) · leaving[j]`.
+Each row is a state: two for the standing waves of TE10, then one for each evanescent TE or TM mode.
 """
 
 from dataclasses import dataclass
@@ -30,7 +30,7 @@ class ModeSet:
 
 @dataclass(frozen=True, eq=False)
 class ModalFactors:
-    arriving: Floats  # [slot, frequency, function, state]
+    arriving: Floats  # [slot, frequency, state, function]
     leaving: Floats
     gamma: Floats  # [frequency, state]: decay per mm
 
@@ -47,33 +47,29 @@ def mode_set(guide: Guide) -> ModeSet:
 
 def modal_factors(guide: Guide, slots: Apertures, k_squared: Floats) -> ModalFactors:
     modes, area = mode_set(guide), guide.a_mm * guide.b_mm
-    x = slots.point_x + guide.a_mm / 2
-    currents = np.concatenate(slots.weights[1:], axis=1).swapaxes(1, 2)  # [slot, function, m_x points + m_z points]
-    count, functions, _ = currents.shape
-    frequencies, states = len(k_squared), 2 + len(modes.across)
-    # The magnetic field of every state at every point: [slot, H_x or H_z, point, direction, frequency, state].
-    fields = np.empty((count, 2, x.shape[1], 2, frequencies, states))
+    count, _, functions = slots.weights[0].shape
+    across = np.r_[np.pi / guide.a_mm, modes.across]
+    phase = (across[:, None] * (slots.point_x + guide.a_mm / 2)[:, None])[..., None]
+    # The currents times each mode's pattern across the guide: [slot, mode, point, function].
+    m_x, m_z = np.sin(phase) * slots.weights[1][:, None], np.cos(phase) * slots.weights[2][:, None]
+    arriving, leaving = np.empty((2, count, len(k_squared), 1 + len(across), functions))
 
-    kappa = np.pi / guide.a_mm
-    beta = np.sqrt(k_squared - kappa**2)
-    phase = (slots.point_z + slots.z[:, None])[..., None] * beta
-    cos, sin = np.cos(phase) / np.sqrt(beta * area), np.sin(phase) / np.sqrt(beta * area)
-    h_x, h_z = np.sin(kappa * x)[..., None] * beta, kappa * np.cos(kappa * x)[..., None]
+    beta = np.sqrt(k_squared - across[0] ** 2)[:, None]
+    angle = beta * (slots.point_z + slots.z[:, None])[:, None]
+    cos, sin = np.cos(angle) / np.sqrt(beta * area), np.sin(angle) / np.sqrt(beta * area)
+    leaving[:, :, 0] = across[0] * cos @ m_z[:, 0] + beta * sin @ m_x[:, 0]
+    leaving[:, :, 1] = across[0] * sin @ m_z[:, 0] - beta * cos @ m_x[:, 0]
     # The real part of the travelling wave is sin β(z − z′) = sin βz cos βz′ − cos βz sin βz′.
-    fields[:, 0, :, 1, :, 0], fields[:, 1, :, 1, :, 0] = h_x * sin, h_z * cos
-    fields[:, 0, :, 1, :, 1], fields[:, 1, :, 1, :, 1] = -h_x * cos, h_z * sin
-    fields[:, :, :, 0, :, 0], fields[:, :, :, 0, :, 1] = fields[:, :, :, 1, :, 1], -fields[:, :, :, 1, :, 0]
+    arriving[:, :, 0], arriving[:, :, 1] = leaving[:, :, 1], -leaving[:, :, 0]
 
-    cutoff = np.hypot(modes.across, modes.upward)
-    gamma = np.sqrt(cutoff**2 - k_squared[:, None])
-    strength = np.sqrt((2 - (modes.across == 0)) * (2 - (modes.upward == 0)) / (2 * area * gamma))
-    tm_x, te_x = np.sqrt(k_squared)[:, None] * modes.upward, gamma * modes.across
-    h_x = np.sin(x[..., None] * modes.across)[:, :, None] * (strength / cutoff * np.where(modes.is_tm, tm_x, te_x))
-    h_z = np.cos(x[..., None] * modes.across)[:, :, None] * (strength * cutoff * (1 - modes.is_tm))
-    growth = np.exp(slots.point_z[..., None, None] * gamma)
-    fields[:, 0, :, 0, :, 2:], fields[:, 1, :, 0, :, 2:] = h_x / growth, h_z / growth
-    fields[:, 0, :, 1, :, 2:], fields[:, 1, :, 1, :, 2:] = h_x * growth * (1 - 2 * modes.is_tm), -h_z * growth
-
-    tested = currents @ fields.reshape(count, currents.shape[2], -1)
-    arriving, leaving = np.ascontiguousarray(tested.reshape(count, functions, 2, frequencies, states).transpose(2, 0, 3, 1, 4))
-    return ModalFactors(arriving, leaving, np.hstack([np.zeros((frequencies, 2)), gamma]))
+    cutoff, upward, is_tm = np.hypot(modes.across, modes.upward)[:, None], modes.upward[:, None], modes.is_tm[:, None]
+    gamma = np.sqrt(cutoff**2 - k_squared)  # [mode, frequency]
+    strength = np.sqrt((2 - (across[1:, None] == 0)) * (2 - (upward == 0)) / (2 * area * gamma))
+    h_x = (strength / cutoff * np.where(is_tm, np.sqrt(k_squared) * upward, gamma * across[1:, None]))[..., None]
+    h_z = (strength * cutoff * (1 - is_tm))[..., None]
+    growth = np.exp(gamma[..., None] * slots.point_z[:, None, None])
+    fading = 1 / growth
+    arriving[:, :, 2:] = (h_x * (fading @ m_x[:, 1:]) + h_z * (fading @ m_z[:, 1:])).swapaxes(1, 2)
+    h_x *= (1 - 2 * is_tm)[..., None]
+    leaving[:, :, 2:] = (h_x * (growth @ m_x[:, 1:]) - h_z * (growth @ m_z[:, 1:])).swapaxes(1, 2)
+    return ModalFactors(arriving, leaving, np.hstack([np.zeros((len(k_squared), 2)), gamma.T]))

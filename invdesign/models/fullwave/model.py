@@ -57,7 +57,9 @@ def _slot_fault(design: Design, highest_ghz: float) -> str | None:
             )
     z = np.sort([slot.z_mm for slot in design.slots])
     if np.any(z[MOST_CROWDED:] - z[:-MOST_CROWDED] < design.main.a_mm):
-        return f"more than {MOST_CROWDED} slots lie within {design.main.a_mm:g} mm along the guide; use fewer, larger ones"
+        return (
+            f"more than {MOST_CROWDED} slots lie within {design.main.a_mm:g} mm along the guide; use fewer, larger ones"
+        )
     return None
 
 

@@ -14,7 +14,7 @@ from invdesign.models.fullwave.guide_modes import ModalFactors, modal_factors, m
 # The gap between two slots, in decay lengths of the omitted modes, over which their near field is faded out.
 # Fading, unlike a cut, keeps the response smooth in every dimension.
 FADE = (3.0, 4.3)
-PAIRS_AT_ONCE = 4  # keeps the arrays of point pairs in the processor's cache
+PAIRS_AT_ONCE = 6  # keeps the arrays of point pairs in the processor's cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +23,7 @@ class NearField:
 
     table: GreenTable
     own: Floats  # [slot, node, function, function]
-    mutual: Floats  # [pair, node, function of the later slot, function of the earlier]
+    mutual: Floats  # [pair, node, function of the earlier slot, function of the later]
 
 
 def neighbours(guides: list[Guide], z: Floats, length: Floats) -> tuple[Integers, Integers, Floats]:
@@ -40,22 +40,22 @@ def near_field(guide: Guide, slots: Apertures, earlier: Integers, later: Integer
     table = green_table(round(guide.b_mm / guide.a_mm, 12))
     k_squared = table.k_squared / guide.a_mm**2
     each = np.arange(len(slots.z))
-    tests, sources = np.r_[each, later], np.r_[each, earlier]
+    tests, sources = np.r_[each, earlier], np.r_[each, later]
     batches = (slice(start, start + PAIRS_AT_ONCE) for start in range(0, len(tests), PAIRS_AT_ONCE))
     whole = np.concatenate([_whole_field(guide, table, slots, tests[batch], sources[batch]) for batch in batches])
 
     modal = modal_factors(guide, slots, k_squared)
     own = whole[: len(each)] + slots.singular_admittance(k_squared) - own_modal_part(guide, modal)
-    decay = np.exp(-(slots.z[later] - slots.z[earlier])[:, None, None, None] * modal.gamma[:, None])
-    mutual = whole[len(each) :] - (modal.arriving[later] * decay) @ modal.leaving[earlier].swapaxes(-1, -2)
+    decay = np.exp(-(slots.z[later] - slots.z[earlier])[:, None, None, None] * modal.gamma[..., None])
+    mutual = whole[len(each) :] - (modal.leaving[earlier] * decay).swapaxes(-1, -2) @ modal.arriving[later]
     return NearField(table, own, weight[:, None, None, None] * mutual)
 
 
 def own_modal_part(guide: Guide, modal: ModalFactors) -> Floats:
     """The part of each slot's field on itself that grows without bound as the next modes near their cut-off."""
     close = slice(2, 2 + mode_set(guide).close)
-    arriving, leaving = modal.arriving[..., close], modal.leaving[..., close]
-    return np.concatenate([arriving, leaving], axis=-1) / 2 @ np.concatenate([leaving, arriving], axis=-1).swapaxes(-1, -2)
+    factors = [modal.arriving[:, :, close], modal.leaving[:, :, close]]
+    return np.concatenate(factors, axis=2).swapaxes(2, 3) @ (np.concatenate(factors[::-1], axis=2) / 2)
 
 
 def _whole_field(guide: Guide, table: GreenTable, slots: Apertures, tests: Integers, sources: Integers) -> Floats:
@@ -72,7 +72,9 @@ def _whole_field(guide: Guide, table: GreenTable, slots: Apertures, tests: Integ
     plus, minus = (direct + image).swapaxes(1, 2), (direct - image).swapaxes(1, 2)
     q, m_x, m_z = (
         tested.swapaxes(1, 2) @ (kernel @ source).reshape(count, points, -1)
-        for kernel, tested, source in zip((plus, minus, plus), slots.weights[:, tests], slots.weights[:, sources], strict=True)
+        for kernel, tested, source in zip(
+            (plus, minus, plus), slots.weights[:, tests], slots.weights[:, sources], strict=True
+        )
     )
     shape = count, q.shape[1], len(table.k_squared), q.shape[1]
     blocks = q.reshape(shape) - table.k_squared[:, None] / guide.a_mm**2 * (m_x + m_z).reshape(shape)

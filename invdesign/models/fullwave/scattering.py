@@ -16,6 +16,10 @@ from invdesign.models.fullwave.near_field import NearField, near_field, neighbou
 
 FREQUENCIES_AT_ONCE = 32  # bounds the memory, and keeps the front in the processor's cache
 
+# glibc returns freed memory to the system beyond twice the largest block it has seen, and faulting it in again
+# costs a third of each call. A block that is freed untouched raises that mark, and costs nothing elsewhere.
+np.empty(30_000_000, np.uint8)
+
 
 def scatter(population: Population, frequency_ghz: Floats) -> Complexes:
     guides = list(dict.fromkeys((population.main, population.coupled)))
@@ -30,7 +34,9 @@ def scatter(population: Population, frequency_ghz: Floats) -> Complexes:
     return _travelling_waves(population, frequency_ghz, reactance)
 
 
-def _reactance(near: dict[Guide, NearField], slots: Apertures, pairs: tuple[Integers, Integers], k_squared: Floats) -> Floats:
+def _reactance(
+    near: dict[Guide, NearField], slots: Apertures, pairs: tuple[Integers, Integers], k_squared: Floats
+) -> Floats:
     """[frequency, 4, 4], between the cosine and sine waves of the main guide and those of the coupled one."""
     wall = slots.wall_admittance(k_squared)
     steps = np.diff(slots.z, prepend=0)[:, None, None]
@@ -69,7 +75,7 @@ def _even_and_odd(main: Floats, coupled: Floats) -> Floats:
 
 
 def _on_both_faces(main: Floats, coupled: Floats) -> Floats:
-    return np.block([[main, -coupled], [main, coupled]]) / np.sqrt(2)
+    return np.block([[main, main], [-coupled, coupled]]) / np.sqrt(2)
 
 
 def _travelling_waves(population: Population, frequency_ghz: Floats, reactance: Floats) -> Complexes:

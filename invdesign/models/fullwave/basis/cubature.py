@@ -31,7 +31,9 @@ def transfer_matrix(ratio: float, points: Complexes, places: Complexes) -> Float
     particular = linalg.pinv(exact) @ _polynomials(places)
     spare = linalg.null_space(exact)
     system = np.vstack([fitted @ spare, RIDGE * np.eye(spare.shape[1])])
-    return particular + spare @ linalg.pinv(system)[:, : len(fitted)] @ (_potentials(ratio, places) - fitted @ particular)
+    return particular + spare @ linalg.pinv(system)[:, : len(fitted)] @ (
+        _potentials(ratio, places) - fitted @ particular
+    )
 
 
 def _polynomials(at: Complexes) -> Floats:
