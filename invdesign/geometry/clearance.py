@@ -4,6 +4,7 @@ An arm is every point within W/2 of a line segment, so a web is a distance betwe
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from invdesign.geometry.arrays import Complexes, Floats, Integers
 from invdesign.geometry.design import Design, Population
@@ -48,11 +49,11 @@ def slot_webs(population: Population, first: Integers, second: Integers) -> Floa
     return np.where(crossing, -apart, apart) - (population.width_mm[:, first] + population.width_mm[:, second]) / 2
 
 
-def _crosses_real_axis(tips: Complexes, reach: Floats) -> Floats:
+def _crosses_real_axis(tips: Complexes, reach: Floats) -> NDArray[np.bool_]:
     """Whether a segment between opposite tips passes through the stretch from -reach to +reach."""
     start, end = tips[:2], tips[2:]
     within = abs((start.conj() * end).imag) < reach * abs(end.imag - start.imag)
-    return (within & (start.imag * end.imag < 0)).any(axis=0)
+    return np.any(within & (start.imag * end.imag < 0), axis=0)
 
 
 def pairs_within(z_mm: Floats, distance_mm: float) -> tuple[Integers, Integers]:

@@ -53,6 +53,11 @@ class Population:
     def __len__(self) -> int:
         return len(self.wall_mm)
 
+    @property
+    def span_mm(self) -> float:
+        """From the first slot's centre to the last one's, in the longest design."""
+        return float(np.ptp(self.z_mm, axis=1).max())
+
     def take(self, members: slice | Integers) -> "Population":
         return replace(self, **{name: getattr(self, name)[members] for name in ("wall_mm", *SLOT_FIELDS)})
 

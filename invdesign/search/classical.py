@@ -84,14 +84,15 @@ def start(encoding: Encoding, specification: Specification, strength: Strength, 
     }
     longest = np.geomspace(*encoding.span("length"), SIZES_TRIED)
 
-    def sized(length: Floats) -> Floats:
-        return encoding.vector(layout | {"length": strength.tapered(length, amplitudes)})
+    def sized(length: float) -> Floats:
+        return encoding.vector(layout | {"length": strength.tapered(np.array(length), amplitudes)})
 
     wanted, frequency = _wanted_coupling(specification)
     found = waves(encoding.population(np.array([sized(length) for length in longest])), np.array([frequency]))
     coupling = curve(Quantity.COUPLING, found[:, 0], specification.direction)
+    rising = slice(coupling.argmin() + 1)
     tightest = np.minimum.accumulate(coupling)  # the smallest slots that reach a coupling
-    return sized(np.interp(-wanted, -tightest[: coupling.argmin() + 1], longest[: coupling.argmin() + 1]))
+    return sized(float(np.interp(-wanted, -tightest[rising], longest[rising])))
 
 
 def _wanted_coupling(specification: Specification) -> tuple[float, float]:

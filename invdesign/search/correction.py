@@ -15,7 +15,6 @@ from scipy.optimize import least_squares
 from invdesign.geometry.arrays import Complexes, Floats
 from invdesign.geometry.design import Population
 from invdesign.models.signature import Model
-from invdesign.search.judge import waves_of
 from invdesign.search.machining import ROUND
 from invdesign.search.phases import delay, weak_wave
 from invdesign.search.quantities import FAINTEST, coupled_ports

@@ -16,7 +16,6 @@ Predict = Callable[[Floats, Population], Complexes]
 SCALE = 10.0  # SLSQP's first step is of order one; a tenth of each range suits it
 DIFFERENCE = 1e-6  # of each range, for gradients
 FIRST_RADIUS, LEAST_RADIUS = 0.06, 2e-4  # of each range
-WORTHWHILE = 3e-3  # of merit: 0.03 dB of directivity, or 0.3 % of a window
 AMBUSH = 0.1  # of merit: more than a peak between two samples can hide
 MOST_STEPS, MOST_RESAMPLINGS = 25, 3
 
@@ -112,7 +111,7 @@ def correct(problem: Problem, x: Floats) -> tuple[Problem, Floats]:
         reached, believed = _trust_region(problem, best[1], thorough=sweep == 0 or vigilant, vigilant=vigilant)
         found = checked(reached)
         best = min(best, found, key=lambda pair: pair[0])
-        if found[0] < believed + WORTHWHILE or vigilant:
+        if found[0] < believed + problem.aim.worthwhile or vigilant:
             break
         # A narrow resonance came into the band, and would only slip between the samples again.
         vigilant = problem.table is not None and found[0] > believed + AMBUSH and found is not best
@@ -139,8 +138,8 @@ def _trust_region(problem: Problem, x: Floats, thorough: bool, vigilant: bool) -
         proposal, predicted = step_from(here, radius)
         promise, step = here.merit - predicted, (proposal - here.x) / ranges
         may_measure = thorough and (measured_at is None or abs((here.x - measured_at) / ranges).max() > 0.02)
-        if promise < WORTHWHILE or radius < LEAST_RADIUS:
-            if not may_measure or here.merit < np.log(problem.aim.floor) + WORTHWHILE:
+        if promise < problem.aim.worthwhile or radius < LEAST_RADIUS:
+            if not may_measure or here.merit < np.log(problem.aim.floor) + problem.aim.worthwhile:
                 break
             slope, measured_at, radius = _gap_slope(problem, here), here.x, max(radius, FIRST_RADIUS / 4)
             continue

@@ -45,6 +45,10 @@ class Encoding:
         """The positions in x of one dimension's free values."""
         return np.flatnonzero(np.isin(self.free, self.places[name]))
 
+    def distance(self, x: Floats, others: Floats) -> Floats:
+        """The greatest difference in any variable, as a share of its range."""
+        return np.max(abs(others - x) / np.ptp(self.bounds, axis=0), axis=-1, initial=0)
+
     def span(self, name: str) -> Span:
         place = self.places[name]
         return Span(float(self.low[place].min()), float(self.high[place].max()))
@@ -147,7 +151,7 @@ def encode(space: DesignSpace, count: int, model: Model, highest_ghz: float, sou
         "edge": (Dimension((EDGES if is_tapered and space.taper == "chebyshev" and count > 2 else Span(0, 0),)), 1),
     }
     spans: list[Span] = []
-    places = {}
+    places: dict[str, Integers] = {}
     for name, (dimension, size) in dimensions.items():
         own = np.arange(size)
         if len(dimension.spans) == 1:

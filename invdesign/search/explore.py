@@ -5,31 +5,27 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from pymoo.util.nds.non_dominated_sorting import find_non_dominated
 
 from invdesign.errors import InputError
-from invdesign.geometry.clearance import clearance_fault
 from invdesign.models.signature import Model
 from invdesign.search.evolution import Tradeoff, evolve
-from invdesign.search.judge import assess, judge
+from invdesign.search.judge import assess
 from invdesign.search.ladder import Rung, ladder
-from invdesign.search.problem import margin_aim
-from invdesign.search.results import Assessment, Front, FrontPoint
+from invdesign.search.problem import margin_aim, objective_aim
+from invdesign.search.results import Front, FrontPoint
+from invdesign.search.rows import best_rows, row_of, rows_of, with_yield
 from invdesign.search.runner import Runner
-from invdesign.search.solve import best_of, on_its_grid, solve, with_bandwidth, with_yield
-from invdesign.search.sweep import OF_NO_FREQUENCY
-from invdesign.search.workbench import Outcome, Task, Workbench
-from invdesign.targets.goals import Band, Goal, Quantity, Specification
-from invdesign.targets.sentences import goal_text
+from invdesign.search.solve import solve
+from invdesign.search.tasks import Outcome, Task, best_of
+from invdesign.search.workbench import DISTINCT, Workbench
+from invdesign.targets.goals import Quantity
 from invdesign.targets.target import Target
 
 MOST_COUNTS = 6  # numbers of slots tried, out of a range
 POPULATION, GENERATIONS = 80, 25
 EXCHANGES = 2
 SMOOTHINGS, RESERVE_EVERY = 3, 6
-DISTINCT = 0.04  # of a variable's range
 LAGGING = 0.06  # of merit: half a decibel
-YIELD_TRIALS = 200
 HOPELESS_EXCESS = 1.0  # a sketch that breaks a held goal by this much is not worth the full model's time
 
 
@@ -41,20 +37,17 @@ def explore(target: Target, model: Model, runner: Runner, seed: int = 0) -> Fron
             f'and "maximise bandwidth around 10 GHz", and these have {len(objectives)}; for one or none, use '
             "`invdesign solve`"
         )
-    bench = Workbench(on_its_grid(target), model, seed)
+    bench = Workbench(target, model, seed)
     sketches: list[Outcome] = []
-    points: list[FrontPoint] = []
+    polished: dict[int, Outcome] = {}
     try:
         reserves = _sketch_front(bench, runner, sketches)
-        _polish_front(bench, runner, sketches, reserves, points)
-        points = list(_front(bench, points).points) if points else []
-        for i, point in enumerate(points):
-            points[i] = _with_yield(point, bench, runner)
+        _polish_front(bench, runner, sketches, reserves, polished)
+        points = [with_yield(point, bench, runner) for point in rows_of(bench, polished.values())]
     except KeyboardInterrupt:
-        if not points:  # a few sketches, judged by the full model, are better than nothing
-            few = [sketch.task for sketch in sketches[:: max(len(sketches) // 8, 1)]]
-            points = [point for outcome in bench.round(Runner(), "Rounding", few) for point in _point(bench, outcome)]
-        if not points:
+        # A few sketches, judged by the full model, are better than nothing.
+        few = [sketch.task for sketch in sketches[:: max(len(sketches) // 8, 1)]]
+        if not (points := rows_of(bench, polished.values() or bench.round(Runner(), "Rounding", few))):
             raise
         return replace(_front(bench, points), interrupted=True)
     return _front(bench, points or [_nearest(bench, runner)])
@@ -100,7 +93,7 @@ def _evolve(bench: Workbench, rungs: list[Rung], generations: int, family: list[
     bands = sorted({rung.specification for rung in rungs}, key=lambda specification: specification.band.width_ghz)
     genes = np.array([np.r_[task.x, bands.index(task.specification) + 0.5] for task in family])
     problem = bench.problem(family[0])
-    span = np.ptp(problem.encoding.population(genes[:, :-1]).z_mm)
+    span = problem.encoding.population(genes[:, :-1]).span_mm
     return evolve(Tradeoff(problem, bands, bench.waves, span), genes, POPULATION, generations, bench.seed).tolist()
 
 
@@ -115,33 +108,26 @@ def _rival(bench: Workbench, sketch: Outcome, pool: dict[int, list]) -> Task:
         population = problem.encoding.population(xs)
         merit = problem.standing(population, problem.cheap(population)).merit
         if count == sketch.task.count:
-            distance = np.max(abs(xs - sketch.x) / np.ptp(problem.encoding.bounds, axis=0), axis=1, initial=0)
+            distance = problem.encoding.distance(sketch.x, xs)
             merit = merit + 1e3 * ((distance < DISTINCT) & (merit > sketch.merit - 0.01))
         candidates.append((merit.min(), task._replace(x=xs[merit.argmin()].tolist())))
     return min(candidates, key=lambda pair: pair[0])[1]
 
 
 def _polish_front(
-    bench: Workbench, runner: Runner, sketches: list[Outcome], reserves: list[Task], points: list[FrontPoint]
+    bench: Workbench, runner: Runner, sketches: list[Outcome], reserves: list[Task], polished: dict[int, Outcome]
 ) -> None:
-    """Adds to `points` as it goes, so that an interrupted run has them too."""
-    polished: dict[int, Outcome] = {}
+    """Fills `polished`, by rung, as it goes."""
     tried: list[tuple[int, Task]] = []
     jobs = [(rung, sketch.task) for rung, sketch in enumerate(sketches) if sketch.excess < HOPELESS_EXCESS]
-    jobs += [(rung, reserves[rung]) for rung, task in jobs[::-RESERVE_EVERY] if _differ(bench, task, reserves[rung])]
+    jobs += [(rung, reserves[rung]) for rung, task in jobs[::-RESERVE_EVERY] if bench.differ(task, reserves[rung])]
     for stage in ["Polishing the front"] + ["Smoothing the front"] * SMOOTHINGS:
         tried += jobs
         for outcome, (rung, _) in zip(bench.perfect(runner, stage, [task for _, task in jobs]), jobs, strict=True):
             if rung not in polished or outcome.merit < polished[rung].merit:
                 polished[rung] = outcome
-                points += _point(bench, outcome)
                 runner.report_best(f"{len(polished)} designs")
         jobs = [job for job in _second_chances(polished) if job not in tried]
-
-
-def _differ(bench: Workbench, one: Task, other: Task) -> bool:
-    ranges = np.ptp(bench.encoding(one.count).bounds, axis=0)
-    return one.count != other.count or bool(np.any(abs(np.subtract(one.x, other.x)) > DISTINCT * ranges))
 
 
 def _second_chances(polished: dict[int, Outcome]) -> Iterator[tuple[int, Task]]:
@@ -152,71 +138,23 @@ def _second_chances(polished: dict[int, Outcome]) -> Iterator[tuple[int, Task]]:
             continue
         before, after = (outcome.task for outcome in neighbours)
         is_in_line = before.aim.held == after.aim.held or before.specification == after.specification
-        expected = max(np.mean([outcome.merit for outcome in neighbours]), np.log(own.task.aim.floor))
+        ceiling = objective_aim(own.task.specification, own.task.aim.minimised[0]).floor
+        expected = max(np.mean([outcome.merit for outcome in neighbours]), np.log(ceiling))
         if is_in_line and own.merit > expected + LAGGING:
             yield from ((rung, own.task._replace(count=task.count, x=task.x)) for task in (before, after))
-
-
-def _point(bench: Workbench, outcome: Outcome) -> list[FrontPoint]:
-    """The outcome as a row, if it can be cut and meets the requirements."""
-    assert outcome.design is not None
-    if clearance_fault(outcome.design, bench.target.space.min_web_mm):
-        return []
-    assessment = replace(assess(outcome.design, bench.model, outcome.task.specification), target=bench.target)
-    return [_front_point(assessment, bench.model)] if assessment.met else []
-
-
-def _front_point(assessment: Assessment, model: Model) -> FrontPoint:
-    specification = assessment.specification
-    assert specification is not None
-    band = specification.band
-    always = (
-        Goal("", Quantity.COUPLING, sense="maximise", band=Band(band.centre_ghz, band.centre_ghz)),
-        Goal("", Quantity.DIRECTIVITY, sense="maximise"),
-        Goal("", Quantity.BANDWIDTH, sense="maximise"),
-    )
-    others = tuple(goal for goal in specification.objectives if goal.quantity != Quantity.COUPLING)
-    uncapped = replace(specification, goals=always + others, directivity_ceiling_db=np.inf)
-    # Six decimals, so that rows which look equal in the file are equal.
-    figures = {v.goal.quantity.column: round(v.achieved, 6) for v in judge(assessment.design, uncapped, model)}
-    return FrontPoint(assessment, figures, resolved_goals(specification))
-
-
-def resolved_goals(specification: Specification) -> tuple[str, ...]:
-    """Sentences that say the same without a bandwidth to search."""
-    sentences = []
-    for goal in specification.goals:
-        if goal.quantity != Quantity.BANDWIDTH:
-            text = goal_text(
-                goal if goal.quantity in OF_NO_FREQUENCY else replace(goal, band=specification.band_of(goal))
-            )
-            sentences.append(text.replace("coupling", f"{specification.direction} coupling"))
-    return tuple(sentences)
-
-
-def _with_yield(point: FrontPoint, bench: Workbench, runner: Runner) -> FrontPoint:
-    assessment = with_yield(point.assessment, bench, runner, YIELD_TRIALS)
-    if assessment.interrupted:
-        raise KeyboardInterrupt
-    found = {v.goal.quantity.column: v.achieved for v in assessment.verdicts if v.goal.quantity == Quantity.YIELD}
-    return replace(point, assessment=assessment, figures={**point.figures, **found})
 
 
 def _nearest(bench: Workbench, runner: Runner) -> FrontPoint:
     """With no design that meets the requirements, the one that comes nearest, over the narrowest band."""
     specification = bench.target.specification
     if any(goal.quantity == Quantity.BANDWIDTH for goal in specification.objectives):
-        specification = with_bandwidth(specification, 0.05 * specification.band.width_ghz)
+        specification = specification.narrowed(0.05 * specification.band.width_ghz)
     required = replace(bench.target, specification=replace(specification, goals=specification.requirements))
     found = solve(required, bench.model, runner, bench.seed)
     assessment = assess(found.design, bench.model, specification)
-    return _front_point(replace(assessment, target=bench.target, stopped_by=found.stopped_by), bench.model)
+    return row_of(replace(assessment, target=bench.target, stopped_by=found.stopped_by), bench.model)
 
 
 def _front(bench: Workbench, points: Sequence[FrontPoint]) -> Front:
-    objectives = bench.target.specification.objectives
-    signs = np.array([-1 if goal.sense == "maximise" else 1 for goal in objectives])
-    costs = np.nan_to_num(signs * [[point.figures[goal.quantity.column] for goal in objectives] for point in points])
-    costs, distinct = np.unique(costs, axis=0, return_index=True)
-    kept = tuple(points[i] for i in distinct[np.sort(find_non_dominated(costs))])
+    kept = best_rows(bench, points)
     return Front(bench.target, bench.model.name, kept, kept[-1].assessment.warnings)

@@ -73,22 +73,26 @@ def judge(design: Design, specification: Specification, model: Model) -> tuple[V
 
 
 def assess(
-    design: Design, model: Model, specification: Specification | None = None, frequency_ghz: Floats | None = None
+    design: Design,
+    model: Model,
+    specification: Specification | None = None,
+    frequency_ghz: Floats | None = None,
+    points: int = RESPONSE_POINTS,
 ) -> Assessment:
     """Without frequencies, the response spans the guides' usual band and passes through the goals' own."""
     bands = [specification.band, *map(specification.band_of, specification.goals)] if specification else []
     named = np.array([edge for band in bands for edge in band])
     if frequency_ghz is None:
-        frequency_ghz = _response_grid(design, model, named)
+        frequency_ghz = _response_grid(design, model, named, points)
     warnings = model.review(design, np.union1d(frequency_ghz, named))
     response = Response(frequency_ghz, model.scatter(Population.of([design]), frequency_ghz)[0])
     verdicts = judge(design, specification, model) if specification else ()
     return Assessment(design, model.name, response, specification, verdicts, tuple(warnings))
 
 
-def _response_grid(design: Design, model: Model, named: Floats) -> Floats:
+def _response_grid(design: Design, model: Model, named: Floats, points: int) -> Floats:
     edges = np.r_[usual_band(design.main, design.coupled), named]
-    grid = np.linspace(edges.min(), edges.max(), RESPONSE_POINTS).round(9)
+    grid = np.linspace(edges.min(), edges.max(), points).round(9)
     if not len(named):
         return grid
     # Slots that suit goals low in the band can be too long for the model at its top.

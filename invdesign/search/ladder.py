@@ -6,9 +6,9 @@ import numpy as np
 
 from invdesign.search.problem import BEYOND_CEILING_DB, Aim, margin_aim, objective_aim
 from invdesign.search.runner import Runner
-from invdesign.search.solve import best_of, with_bandwidth
 from invdesign.search.sweep import NULLS
-from invdesign.search.workbench import Outcome, Task, Workbench
+from invdesign.search.tasks import Outcome, Task, best_of
+from invdesign.search.workbench import Workbench
 from invdesign.targets.goals import Goal, Quantity, Specification
 
 LEVELS = {2: (36,), 3: (8, 6)}  # by the number of objectives
@@ -49,9 +49,7 @@ def _bandwidth_rungs(anchors: "_Anchors", rung: Rung, levels: int, is_plane: boo
     specification, (primary,) = rung.specification, rung.aim.minimised
     widest = anchors.widest(specification, margin_aim(specification), 1.0)
     if not is_plane:
-        return [
-            rung._replace(specification=with_bandwidth(specification, widest * (i + 1) / levels)) for i in range(levels)
-        ]
+        return [rung._replace(specification=specification.narrowed(widest * (i + 1) / levels)) for i in range(levels)]
     knee = min(anchors.widest(specification, rung.aim, 1.01 * rung.aim.floor), widest)
     split = np.clip(knee, 0.2 * widest, 0.6 * widest)
     widths = np.r_[
@@ -59,7 +57,7 @@ def _bandwidth_rungs(anchors: "_Anchors", rung: Rung, levels: int, is_plane: boo
     ]
     beyond = BEYOND_CEILING_DB + NARROW_BEYOND_DB * np.maximum(1 - widths / knee, 0)
     return [
-        Rung(with_bandwidth(specification, width), objective_aim(specification, primary, depth))
+        Rung(specification.narrowed(width), objective_aim(specification, primary, depth))
         for width, depth in zip(widths, beyond, strict=True)
     ]
 
@@ -82,7 +80,7 @@ class _Anchors(NamedTuple):
         reached, failed = 0.0, specification.band.width_ghz
         width = failed
         while failed - reached > 0.02 * failed and failed > 0.01 * specification.band.width_ghz:
-            found = self.best(with_bandwidth(specification, width), aim)
+            found = self.best(specification.narrowed(width), aim)
             reached, failed = (width, failed) if found.load <= load and found.excess < 0.01 else (reached, width)
             width = (reached + failed) / 2
         return reached or failed

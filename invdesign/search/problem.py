@@ -33,6 +33,11 @@ class Aim:
     held: tuple[tuple[Goal, float], ...]
     floor: float
 
+    @property
+    def worthwhile(self) -> float:
+        """The least gain in merit that is worth another step: 0.08 dB of an objective's null, else 0.3 %."""
+        return 9e-3 if any(goal.sense and goal.quantity in NULLS for goal in self.minimised) else 3e-3
+
     def holding(self, goal: Goal, limit: float) -> "Aim":
         return replace(self, held=(*self.held, (goal, limit)))
 
@@ -84,7 +89,7 @@ class Problem:
         return self.frequency_ghz
 
     def sampled_for(self, x: Floats, density: float = 1) -> "Problem":
-        space, span = self.encoding.space, np.ptp(self.encoding.population(x).z_mm)
+        space, span = self.encoding.space, self.encoding.population(x).span_mm
         return replace(self, frequency_ghz=sample_frequencies(self._watched, span, space.main, space.coupled, density))
 
     @property

@@ -25,10 +25,11 @@ def roots(problem: Problem, goal: Goal) -> list[float]:
     def spare(values: Floats) -> Floats:
         return encoding.spare_metal(encoding.population(values[:, None])).min(axis=1) + 1e-9
 
-    def at(function: Curve, value: float) -> float:
-        return float(function(np.array([value]))[0])
+    def at(function: Curve, value: float, sign: float = 1) -> float:
+        return sign * float(function(np.array([value]))[0])
 
-    fine = np.linspace(*(bound[0] for bound in encoding.bounds), 16 * (SCAN - 1) + 1)
+    (low,), (high,) = encoding.bounds
+    fine = np.linspace(low, high, 16 * (SCAN - 1) + 1)
     fits = spare(fine) >= 0
     ends = np.flatnonzero(fits[1:] != fits[:-1])
     edges = [brentq(partial(at, spare), fine[i], fine[i + 1]) + (-1e-8 if fits[i] else 1e-8) for i in ends]
@@ -42,8 +43,7 @@ def roots(problem: Problem, goal: Goal) -> list[float]:
     for i in dips[np.argsort(abs(errors[dips]))[:2]]:
         around = scan[max(i - 1, 0)], scan[min(i + 1, len(errors) - 1)]
         if 0 < i < len(errors) - 1 and spare(np.linspace(*around, 9)).min() >= 0:
-            signed = partial(at, lambda values, sign=np.sign(errors[i]): sign * error(values))
-            edges.append(minimize_scalar(signed, bounds=around, method="bounded").x)
+            edges.append(minimize_scalar(partial(at, error, sign=signs[i]), bounds=around, method="bounded").x)
     if len(peaks := np.setdiff1d(edges, scan)):
         order = np.argsort(np.r_[scan, peaks])
         scan, errors = np.r_[scan, peaks][order], np.r_[errors, error(peaks)][order]

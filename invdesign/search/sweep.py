@@ -63,7 +63,7 @@ def dense_sweep(
     Large slots can trap the TE20 mode just below its cut-off. Such a resonance is far narrower than any grid,
     but its skirts are not: samples are added wherever the waves are not yet smooth.
     """
-    frequency = sample_frequencies(specification, np.ptp(population.z_mm), population.main, population.coupled, density)
+    frequency = sample_frequencies(specification, population.span_mm, population.main, population.coupled, density)
     waves = centred_waves(model, population, frequency)[0]
 
     def add(more: Floats) -> tuple[Floats, Complexes]:

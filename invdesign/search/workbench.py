@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from typing import NamedTuple
 
 import numpy as np
 
@@ -18,37 +17,20 @@ from invdesign.search import classical
 from invdesign.search.descent import correct, descend
 from invdesign.search.encoding import Encoding, encode
 from invdesign.search.machining import machined
-from invdesign.search.problem import Aim, Problem, Standing
+from invdesign.search.problem import Problem, Standing
+from invdesign.search.results import Assessment
 from invdesign.search.rounding import cut
 from invdesign.search.runner import Runner
 from invdesign.search.slot_table import SlotTable, tabulate
 from invdesign.search.tapers import Strength
-from invdesign.targets.goals import Band, Specification
+from invdesign.search.tasks import Outcome, Task
+from invdesign.search.tolerance import tolerance
+from invdesign.targets.goals import Band, Quantity
 from invdesign.targets.target import Target
 
-YIELD_TRIALS = 100  # each also counts with its signs reversed
-
-
-class Task(NamedTuple):
-    """One local search. Without an x to start from, it starts from the classical recipe of that number."""
-
-    count: int  # type: ignore[assignment]
-    specification: Specification
-    aim: Aim
-    x: Sequence[float] | None = None
-    recipe: int = 0
-
-
-class Outcome(NamedTuple):
-    task: Task  # with the x that was reached
-    merit: float
-    load: float
-    excess: float
-    design: Design | None  # once rounded
-
-    @property
-    def x(self) -> Floats:
-        return np.array(self.task.x, float)
+GRID_ALLOWANCE_DB = 0.05  # how near a value must be met on a stated grid, or with stated cutters
+DISTINCT = 0.035  # of a variable's range
+MACHINING_SAMPLES = 100  # each also counts with its signs reversed
 
 
 @dataclass(eq=False)
@@ -58,6 +40,11 @@ class Workbench:
     seed: int
     machining: tuple[Floats, Complexes] | None = None
     _encodings: dict[int, Encoding] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if self.target.workshop.resolution_mm or self.target.workshop.cutters_mm:
+            specification = replace(self.target.specification, value_allowance_db=GRID_ALLOWANCE_DB)
+            self.target = replace(self.target, specification=specification)
 
     @cached_property
     def band(self) -> Band:
@@ -96,21 +83,21 @@ class Workbench:
 
     def counts(self) -> list[int]:
         """The numbers of slots that fit the wall at all."""
-        fewest, most = self.target.space.slots
-        roomiest = {
-            n: self.encoding(n).population(classical.roomiest(self.encoding(n))) for n in range(fewest, most + 1)
-        }
-        faults = {n: clearance_fault(found.design(0), self.target.space.min_web_mm) for n, found in roomiest.items()}
-        if all(faults.values()):
+        (fewest, most), web = self.target.space.slots, self.target.space.min_web_mm
+        encodings = map(self.encoding, range(fewest, most + 1))
+        roomiest = {each.count: each.population(classical.roomiest(each)).design(0) for each in encodings}
+        counts = [count for count, design in roomiest.items() if not clearance_fault(design, web)]
+        if not counts:
             raise InputError(
-                f"{self.target.source}: length, spacing, offset and min_web: no design leaves "
-                f"{self.target.space.min_web_mm:g} mm of metal; at best, {faults[fewest]}. Allow shorter slots, a wider "
-                "spacing or another offset, or lower min_web"
+                f"{self.target.source}: length, spacing, offset and min_web: no design leaves {web:g} mm of metal; "
+                f"at best, {clearance_fault(roomiest[fewest], web)}. Allow shorter slots, a wider spacing or another "
+                "offset, or lower min_web"
             )
-        self.model.review(
-            roomiest[fewest].design(0) if not faults[fewest] else roomiest[most].design(0), np.array(self.band)
-        )
-        return [count for count, fault in faults.items() if not fault]
+        try:
+            self.model.review(roomiest[counts[0]], np.array(self.band))
+        except InputError as error:
+            raise InputError(f"{self.target.source}: {error}") from None
+        return counts
 
     def problem(self, task: Task) -> Problem:
         return Problem(self.encoding(task.count), task.specification, task.aim, self.model, self.table, self.machining)
@@ -125,9 +112,28 @@ class Workbench:
         problem = self.problem(task._replace(specification=self.target.specification)).sampled_for(np.array(task.x))
         nominal, random = problem.encoding.population(np.array(task.x)), np.random.default_rng(self.seed)
         assert self.target.workshop.machining_mm is not None
-        trials = machined(nominal.design(0), self.target.workshop.machining_mm, random, YIELD_TRIALS)
+        trials = machined(nominal.design(0), self.target.workshop.machining_mm, random, MACHINING_SAMPLES)
         errors = problem.full(trials) - problem.full(nominal)
         self.machining = problem.frequencies, np.vstack([errors, -errors])
+
+    def with_yield(self, assessment: Assessment, runner: Runner, trials: int) -> Assessment:
+        """Fill in a yield objective, by a Monte Carlo study on the full model."""
+        specification, machining = assessment.specification, self.target.workshop.machining_mm
+        if not (specification and machining and any(goal.quantity == Quantity.YIELD for goal in specification.goals)):
+            return assessment
+        required = replace(specification, goals=specification.requirements)
+        spread = tolerance(assessment.design, required, self.model, machining, trials, runner, self.seed)
+        verdicts = tuple(
+            replace(verdict, achieved=100 * spread.share_met) if verdict.goal.quantity == Quantity.YIELD else verdict
+            for verdict in assessment.verdicts
+        )
+        return replace(assessment, verdicts=verdicts, interrupted=spread.interrupted)
+
+    def differ(self, one: Task, other: Task) -> bool:
+        """Whether two searches start far enough apart to end at different optima."""
+        if one.count != other.count:
+            return True
+        return bool(self.encoding(one.count).distance(np.array(one.x), np.array(other.x)) > DISTINCT)
 
     def sketch(self, runner: Runner, stage: str, tasks: Sequence[Task]) -> list[Outcome]:
         """Search on the cheap model alone."""
@@ -145,7 +151,8 @@ class Workbench:
         for found, task in zip(runner.map(stage, partial(step, self), tasks), tasks, strict=True):
             slots = tuple(Slot(*slot) for slot in found["slots"])
             design = Design(space.main, space.coupled, space.wall_mm, slots) if slots else None
-            yield Outcome(task._replace(x=found["x"]), *found["standing"], design)
+            merit, load, excess = found["standing"]
+            yield Outcome(task._replace(x=found["x"]), merit, load, excess, design)
 
 
 def _record(x: Floats, standing: Standing, population: Population | None = None) -> dict[str, list]:

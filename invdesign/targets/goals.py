@@ -1,6 +1,7 @@
 """What a coupler must do, as plain values."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import Literal, NamedTuple
 
@@ -90,3 +91,9 @@ class Specification:
 
     def band_of(self, goal: Goal) -> Band:
         return goal.band or self.band
+
+    def narrowed(self, width_ghz: float) -> "Specification":
+        """With the band narrowed about its centre, to round figures."""
+        step = 10 ** math.floor(math.log10(self.band.width_ghz / 2000))
+        centre, half = self.band.centre_ghz, min(max(round(width_ghz / 2 / step), 1) * step, self.band.width_ghz / 2)
+        return replace(self, band=Band(round(centre - half, 9), round(centre + half, 9)))
