@@ -83,7 +83,7 @@ def _fit_bias(model: Model, rounds: Sequence[Round], wanted: int) -> Floats:
         for one, rows in thinned:
             found, due = (
                 abs(one.waves[rows]),
-                abs(waves_of(biased, Population.of([one.design]), one.frequency_ghz[rows])),
+                abs(biased.scatter(Population.of([one.design]), one.frequency_ghz[rows])[0, :, :, 0]),
             )
             parts.append((due - found)[:, 2:].ravel() / (WAVE_ERROR * max(found[:, wanted].max(), FAINTEST)))
         return np.concatenate(parts)

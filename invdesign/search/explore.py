@@ -131,17 +131,17 @@ def _polish_front(
 
 
 def _second_chances(polished: dict[int, Outcome]) -> Iterator[tuple[int, Task]]:
-    """A rung that falls behind its two neighbours is in a poor local optimum: it starts again from theirs."""
+    """A rung that falls behind its two neighbours, or ends the ladder, starts again from its neighbours' designs."""
     for rung, own in polished.items():
         neighbours = [polished[other] for other in (rung - 1, rung + 1) if other in polished]
-        if len(neighbours) < 2:
-            continue
-        before, after = (outcome.task for outcome in neighbours)
-        is_in_line = before.aim.held == after.aim.held or before.specification == after.specification
-        ceiling = objective_aim(own.task.specification, own.task.aim.minimised[0]).floor
-        expected = max(np.mean([outcome.merit for outcome in neighbours]), np.log(ceiling))
-        if is_in_line and own.merit > expected + LAGGING:
-            yield from ((rung, own.task._replace(count=task.count, x=task.x)) for task in (before, after))
+        if len(neighbours) == 2:
+            before, after = (outcome.task for outcome in neighbours)
+            is_in_line = before.aim.held == after.aim.held or before.specification == after.specification
+            ceiling = objective_aim(own.task.specification, own.task.aim.minimised[0]).floor
+            expected = max(np.mean([outcome.merit for outcome in neighbours]), np.log(ceiling))
+            if not is_in_line or own.merit < expected + LAGGING:
+                continue
+        yield from ((rung, own.task._replace(count=other.task.count, x=other.task.x)) for other in neighbours)
 
 
 def _nearest(bench: Workbench, runner: Runner) -> FrontPoint:
