@@ -41,9 +41,9 @@ def dimension_rows(design: Design) -> list[list[str]]:
 
 
 def _aligned(values: Sequence[float]) -> list[str]:
-    """Padded with zeros, as far as 0.1 µm, so that the decimal points line up."""
+    """Padded with zeros, so that the decimal points line up."""
     parts = [exact(value).partition(".") for value in values]
-    decimals = min(max(len(fraction) for _, _, fraction in parts), 4)
+    decimals = max(len(fraction) for _, _, fraction in parts)
     return [f"{whole}.{fraction.ljust(decimals, '0')}".rstrip(".") for whole, _, fraction in parts]
 
 

@@ -107,12 +107,13 @@ def test_printed_dimensions_are_the_evaluated_ones(counts, decimals):
     table = [[round(count / 10**decimals, decimals) for count in row] for row in counts]
     rows = dimension_rows(coupler(*(Slot(*row) for row in table)))
     assert [[float(cell) for cell in row[1:]] for row in rows] == table
+    assert all(len({len(cell.partition(".")[2]) for cell in column}) == 1 for column in zip(*rows, strict=True))
 
 
 def test_dimensions_line_up_and_lose_binary_noise_only():
     design = coupler(Slot(-0.0, 5, 7, 2, 0), Slot(0.1 + 0.2, 17.86, 6.9001, 7 / 3, -45))
     assert dimension_rows(design) == [
-        ["1", "0.0", "5.00", "7.0000", "2.0000", "0"],
+        ["1", "0.0", "5.00", "7.0000", "2." + "0" * 16, "0"],
         ["2", "0.3", "17.86", "6.9001", repr(7 / 3), "-45"],
     ]
 
