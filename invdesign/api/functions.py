@@ -11,6 +11,7 @@ from os import PathLike
 from pathlib import Path
 
 import pandas as pd
+import skrf
 
 from invdesign.api import jobs
 from invdesign.api.inputs import DesignSource, TargetSource, files_among, read_subject
@@ -87,7 +88,7 @@ def tolerance(
 
 def refine(
     design: DesignSource,
-    touchstone: str | PathLike[str],
+    touchstone: str | PathLike[str] | skrf.Network,
     target: TargetSource | None = None,
     *,
     row: int | None = None,
@@ -98,13 +99,15 @@ def refine(
     out: Folder | None = None,
     progress: bool = False,
 ) -> Result:
-    """Correct a design by the four-port file that a solver or a network analyser gave for it.
+    """Correct a design by the four-port file or Network that a solver or a network analyser gave for it.
 
     `ports` are the file's numbers for the in, through, backward and forward ports. Pass the Result to the next
     round, rather than its bare design: it remembers the earlier rounds.
     """
-    if not isinstance(touchstone, str | PathLike):
-        raise InputError("touchstone: give the path of a four-port file; a Network can write one with write_touchstone")
+    if isinstance(touchstone, str | PathLike):
+        touchstone = Path(touchstone)
+    elif not isinstance(touchstone, skrf.Network):
+        raise InputError("touchstone: give the path of a four-port file, or an skrf.Network")
     options = Options(model, workers=workers, scheduler=scheduler, out=out, progress=progress)
     outcome = jobs.refine(design, row, touchstone, target, ports, options)
     return Result(outcome.found, files_among(design, touchstone, target))

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from os import PathLike
 from pathlib import Path
 
 import numpy as np
+import skrf
 
 from invdesign.api import outputs
 from invdesign.api.inputs import (
@@ -26,7 +26,7 @@ from invdesign.files.dxf import wall_dxf
 from invdesign.files.folder import check_folder
 from invdesign.files.hfss.export import hfss_files
 from invdesign.files.step import coupler_step
-from invdesign.files.touchstone import read_touchstone
+from invdesign.files.touchstone import read_touchstone, source_name
 from invdesign.geometry.arrays import Floats
 from invdesign.geometry.clearance import clearance_fault
 from invdesign.geometry.design import Design
@@ -109,7 +109,7 @@ def tolerance(
 def refine(
     design: DesignSource,
     row: int | None,
-    touchstone: str | PathLike[str],
+    touchstone: Path | skrf.Network,
     source: TargetSource | None,
     ports: Sequence[int] | None,
     options: Options,
@@ -117,13 +117,13 @@ def refine(
     subject, model = read_subject(design, row), model_named(options.model)
     target, warnings = target_for(subject, source)
     with one_thread():  # the model keeps the tables that it makes here, and they must equal a worker's
-        imported, notes = read_touchstone(Path(touchstone), subject.design, _port_order(ports), FULLWAVE)
+        imported, notes = read_touchstone(touchstone, subject.design, _port_order(ports), FULLWAVE)
     rounds = subject.stored.rounds
 
     def search(runner: Runner) -> Assessment:
         from invdesign.search.refine import refine
 
-        with blame(f"{subject.name} with {touchstone}"):
+        with blame(f"{subject.name} with {source_name(touchstone)}"):
             refined = refine(subject.design, imported, target, model, rounds, runner)
         return _held_to(target, refined, (*warnings, *notes))
 

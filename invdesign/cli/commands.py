@@ -39,7 +39,7 @@ def _outcome(given: Namespace) -> Outcome[Assessment] | Outcome[Front] | Outcome
         return jobs.tolerance(given.design, given.row, given.target, given.machining, given.trials, options)
     if given.command == "refine":
         ports = None if given.ports is None else re.findall(r"[^\s,;]+", given.ports)
-        return jobs.refine(given.design, given.row, given.touchstone, given.target, ports, options)
+        return jobs.refine(given.design, given.row, Path(given.touchstone), given.target, ports, options)
     target = " ".join(given.target)  # a sentence may have come without quotes
     return jobs.solve(target, options) if given.command == "solve" else jobs.explore(target, options)
 

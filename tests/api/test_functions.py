@@ -6,6 +6,7 @@ import tomllib
 import numpy as np
 import pandas as pd
 import pytest
+import skrf
 
 import invdesign
 from invdesign.api import progress
@@ -45,6 +46,17 @@ def test_a_result_carries_its_goals_to_the_other_functions(result, tmp_path):
     assert GOAL in script.read_text(encoding="utf-8")
     with pytest.raises(invdesign.InputError, match="holds no goals"):
         invdesign.tolerance(refined.design)
+
+
+def test_a_network_refines_a_design_as_its_file_does(tmp_path):
+    first = invdesign.solve(GOAL, model="paper")
+    network = invdesign.analyse(first.design, [9, 10, 11])
+    network.write_touchstone(str(tmp_path / "solver.s4p"))
+    refined = invdesign.refine(first, network.renumbered([1, 2], [2, 1]), ports=[1, 3, 2, 4])
+    assert first.design != refined.design == invdesign.refine(first, tmp_path / "solver.s4p").design
+    for wrong, cause in ((network.subnetwork([0, 1]), "2-port"), (skrf.Network(), "0 frequencies"), (7, "Network")):
+        with pytest.raises(invdesign.InputError, match=cause):
+            invdesign.refine(first, wrong)
 
 
 def test_explore_returns_the_table_that_it_writes_and_a_row_gives_its_design(tmp_path):
