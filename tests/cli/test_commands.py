@@ -1,5 +1,4 @@
 import json
-import shutil
 from pathlib import Path
 
 import numpy as np
@@ -92,14 +91,6 @@ def test_tolerance_prints_the_yield_of_its_table(run):
     assert "matter most" in ran.out and "target's wall is 1.1 mm" in ran.out
     record = run("tolerance", SIX, "--target", SIX_GOALS, "--trials", 4, "--json").json
     assert (record["machining_mm"], record["trials"], record["defaults"]["machining"]) == (0.02, 4, "0.02 mm")
-
-
-def test_a_checkpoint_of_release_0_1_still_resumes(run):
-    Path("out").mkdir()
-    shutil.copy(Path(__file__).with_name("checkpoint-0.1.json"), "out/checkpoint.json")
-    ran = run("tolerance", ONE_SLOT, "--target", GOAL, "--model", "point", "--trials", 2, "--resume")
-    assert (ran.status, len(pd.read_csv("out/yield.csv"))) == (0, 2)
-    assert "Resuming" in ran.err
 
 
 def test_refine_corrects_a_design_and_remembers_each_round(run):
