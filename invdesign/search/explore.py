@@ -21,7 +21,7 @@ from invdesign.search.workbench import DISTINCT, Workbench
 from invdesign.targets.goals import Quantity
 from invdesign.targets.target import Target
 
-MOST_COUNTS = 6  # numbers of slots tried, out of a range
+MOST_COUNTS = 8  # numbers of slots tried, out of a range
 POPULATION, GENERATIONS = 80, 25
 EXCHANGES = 2
 SMOOTHINGS, RESERVE_EVERY = 3, 6

@@ -30,7 +30,7 @@ def ladder(bench: Workbench, runner: Runner, counts: list[int]) -> list[Rung]:
     specification = bench.target.specification
     order = {Quantity.DIRECTIVITY: 0, Quantity.BANDWIDTH: 2}
     primary, *others = sorted(specification.objectives, key=lambda goal: order.get(goal.quantity, 1))
-    anchors = _Anchors(bench, runner, counts)
+    anchors = _Anchors(bench, runner, counts, is_corrected=len(others) == 1)
     rungs = [Rung(specification, objective_aim(specification, primary))]
     for levels in LEVELS[len(specification.objectives)]:
         goal = others.pop()
@@ -47,10 +47,10 @@ def ladder(bench: Workbench, runner: Runner, counts: list[int]) -> list[Rung]:
 
 def _bandwidth_rungs(anchors: "_Anchors", rung: Rung, levels: int, is_plane: bool) -> list[Rung]:
     specification, (primary,) = rung.specification, rung.aim.minimised
-    widest = anchors.widest(specification, margin_aim(specification), 1.0)
+    widest = anchors._replace(is_corrected=True).widest(specification, margin_aim(specification), 1.0)
     if not is_plane:
         return [rung._replace(specification=specification.narrowed(widest * (i + 1) / levels)) for i in range(levels)]
-    knee = min(anchors.widest(specification, rung.aim, 1.01 * rung.aim.floor), widest)
+    knee = min(anchors._replace(is_corrected=False).widest(specification, rung.aim, 1.01 * rung.aim.floor), widest)
     split = np.clip(knee, 0.2 * widest, 0.6 * widest)
     widths = np.r_[
         np.linspace(NARROWEST * widest, split, NARROW_LEVELS, endpoint=False), np.linspace(split, widest, levels)
@@ -63,17 +63,21 @@ def _bandwidth_rungs(anchors: "_Anchors", rung: Rung, levels: int, is_plane: boo
 
 
 class _Anchors(NamedTuple):
-    """Finds the ends of a trade-off, on the cheap model."""
+    """Finds the ends of a trade-off."""
 
     bench: Workbench
     runner: Runner
     counts: list[int]
+    is_corrected: bool  # by the full model, where there are few enough ends to afford it
 
     def best(self, specification: Specification, aim: Aim, *known: Outcome) -> Outcome:
         tasks = [Task(count, specification, aim, recipe=i) for count in self.counts for i in range(ANCHOR_STARTS)]
         tasks = tasks[:: ANCHOR_STARTS if len(self.counts) > 2 else 1]
         tasks += [outcome.task._replace(aim=aim) for outcome in known]
-        return best_of(self.bench.sketch(self.runner, "Finding the ends of the front", tasks))
+        found = best_of(self.bench.sketch(self.runner, "Finding the ends of the front", tasks))
+        if self.is_corrected and self.bench.table:
+            (found,) = self.bench.perfect(self.runner, "Correcting the ends of the front", [found.task])
+        return found
 
     def widest(self, specification: Specification, aim: Aim, load: float) -> float:
         """The widest band over which an aim reaches a load."""
