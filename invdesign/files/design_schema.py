@@ -66,7 +66,7 @@ class Record(BaseModel):
             if name in known:
                 continue
             if misspelt := next((key for key in strangers if cls._resembles(key, name)), None):
-                raise ValueError(f"unknown key '{misspelt[:40]}' (did you mean '{name}'?)")
+                raise ValueError(f"unknown key {misspelt[:40]!r} (did you mean '{name}'?)")
             if info.is_required():
                 raise ValueError(f"the key '{name}' is missing; add it")
         return known

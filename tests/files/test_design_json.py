@@ -84,6 +84,7 @@ def test_overlapping_slots_and_round_holes_load():
         ("1.27", '1.27, "wall_mm": 2', "given twice"),
         ("1.27", '1.27, "WALL_MM": 2', "given twice"),
         ("1.27", '1.27, "x": ' + "[" * 50 + "]" * 50, "nested deeper"),
+        ("wall_mm", "wal\\ud800_mm", "did you mean .wall_mm"),
         ("1.27", "[" * 100_000, "nested deeper"),
         ("1.27", "[" + "[]," * 700_000, "too many entries"),
         ("2.1", "0", "slot 1, width_mm: must be at least"),
