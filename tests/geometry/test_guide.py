@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 import skrf
+from skrf.media import RectangularWaveguide
 
 from invdesign.geometry.guide import Guide, mode_fault, single_mode_band
 
@@ -9,7 +10,7 @@ WR90 = Guide(22.86, 10.16)
 
 def scikit_rf_mode(guide, m, n):
     frequency = skrf.Frequency(8.2, 12.4, 5, "GHz")
-    return skrf.media.RectangularWaveguide(frequency, a=guide.a_mm / 1e3, b=guide.b_mm / 1e3, m=m, n=n, rho=None)
+    return RectangularWaveguide(frequency, a=guide.a_mm / 1e3, b=guide.b_mm / 1e3, m=m, n=n, rho=None)
 
 
 def test_phase_constant_agrees_with_scikit_rf():

@@ -47,7 +47,7 @@ def visit(browser, tmp_path):
     path, complaints, requests = tmp_path / "report.html", [], set()
     page = browser.new_page(offline=True)
     page.on("console", lambda message: message.type in ("error", "warning") and complaints.append(message.text))
-    page.on("pageerror", complaints.append)
+    page.on("pageerror", lambda error: complaints.append(error))
     page.on("request", lambda request: requests.add(request.url.partition("#")[0]))
 
     def open_page(html, width=1100, fragment=""):

@@ -175,7 +175,9 @@ def test_the_default_guide_suits_the_frequencies(frequencies, guide):
 def test_each_standard_band_finds_its_own_guide_and_wall():
     for standard in STANDARD_GUIDES:
         space = load_target("20 ± 1 dB coupling from {} to {} GHz".format(*standard.band_ghz)).space
-        assert (space.main, space.coupled, space.wall_mm) == (standard.guide, standard.guide, standard.wall_mm)
+        assert space.main == space.coupled == standard.guide
+        milled = standard.guide.a_mm < 6  # from WR-22 down, the tube's own wall is too thick to couple through
+        assert space.wall_mm == (pytest.approx(standard.guide.a_mm / 18, rel=0.05) if milled else standard.wall_mm)
 
 
 @pytest.mark.parametrize(
