@@ -39,7 +39,7 @@ def main() -> None:
             axes[path.stem].plot(frequency, reference.s_db[:, 2, 0], "k.", frequency, reference.s_db[:, 3, 0], "k.")
             axes[path.stem].lines[-1].set_label("finite elements")
             axes[path.stem].set(title=path.stem, xlabel="Frequency (GHz)", ylabel="dB")
-    axes[SHOWN[1]].legend(loc="center", ncols=3, fontsize=8, bbox_to_anchor=(0.5, 0.62))
+    axes[SHOWN[1]].legend(loc="lower right", ncols=3, fontsize=8)
 
     for model, found in errors.items():
         axes["errors"].semilogy(list(found), list(found.values()), "o", color=COLOURS[model], label=model)

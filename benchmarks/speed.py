@@ -66,9 +66,8 @@ def main() -> None:
     cold = subprocess.run([sys.executable, "-c", FIRST_CALL, SIX], capture_output=True, text=True, check=True)
     print(f"first call of a process, with its imports: {float(cold.stdout):.2f} s")
     invdesign.analyse(six, BAND)
-    print(
-        f"first call for another guide: {seconds(replace(six, main=Guide(22.86, 7), coupled=Guide(22.86, 7)), BAND, 1):.2f} s"
-    )
+    low = Guide(22.86, 7)
+    print(f"first call for another guide: {seconds(replace(six, main=low, coupled=low), BAND, 1):.2f} s")
     ours = seconds(six, BAND, 300)
     print(f"tapered-six at 22 frequencies: {1e3 * ours:.2f} ms")
 
@@ -84,9 +83,8 @@ def main() -> None:
             start = time.perf_counter()
             finite_elements.solve(solver, six, BAND, rim=1 / 20, order=2)
             times.append(time.perf_counter() - start)
-        print(
-            f"finite elements: {statistics.median(times):.2f} s, which is {statistics.median(times) / ours:.0f} times ours"
-        )
+        theirs = statistics.median(times)
+        print(f"finite elements: {theirs:.2f} s, which is {theirs / ours:.0f} times ours")
 
 
 if __name__ == "__main__":
