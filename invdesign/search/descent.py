@@ -45,7 +45,7 @@ def descend(
 
     def constraints(y: Floats) -> Floats:
         minimised, held, spare = (row[0] for row in terms_at(*y[:count]))
-        return np.r_[1 - minimised[1:] * np.exp(-y[-2]), 1 - held[1:] + y[-1] / PENALTY, SCALE * spare - 1e-5]
+        return np.r_[1 - minimised[1:] * np.exp(-y[-2]), 1 - held[1:] + y[-1] / PENALTY, SCALE * (spare - guard)]
 
     def jacobian(y: Floats) -> Floats:
         point = x + unit * y[:count]
@@ -61,7 +61,9 @@ def descend(
             [SCALE * spare, np.zeros((len(spare), 2))],
         ])  # fmt: skip
 
-    start = standing_of(*terms_at(*np.zeros(count)))
+    first = terms_at(*np.zeros(count))
+    # Steps keep a hair of metal to spare, except at webs that the target fixes at exactly the least.
+    start, guard = standing_of(*first), 1e-6 * (abs(first[2][0]) > 1e-8)
     if count:
         reach = radius * SCALE
         box = zip(np.maximum((low - x) / unit, -reach), np.minimum((high - x) / unit, reach), strict=True)
@@ -152,12 +154,9 @@ def _trust_region(problem: Problem, x: Floats, thorough: bool, vigilant: bool) -
             if here.merit - hoped > 0.25 * promise:
                 there = min(there, Anchor.at(problem, mended), key=lambda anchor: anchor.merit)
         kept = (here.merit - there.merit) / promise
-        if (
-            vigilant
-            and kept > 0
-            and problem.check(problem.encoding.population(there.x))[0].merit > there.merit + AMBUSH / 4
-        ):
-            kept = 0
+        if vigilant and kept > 0:
+            checked, _ = problem.check(problem.encoding.population(there.x))
+            kept *= checked.merit[0] < there.merit + AMBUSH / 4
         here = there if kept > 0 else here
         if kept > 0.6:
             radius = max(radius, 2 * abs(step).max())

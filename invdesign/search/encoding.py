@@ -62,17 +62,15 @@ class Encoding:
             amplitudes = chebyshev_taper(self.count, values[:, self.places["edge"][0]])
             shortest = self.space.length.spans[0].low if len(self.variables("length")) else 0
             sizes["length"] = np.maximum(self.strength.tapered(sizes["length"], amplitudes), shortest)
-        length, width = sizes["length"], sizes["width"]
         if self.widths is not None:
-            width = np.tile(self.widths, (len(x), 1))
+            sizes["width"], narrowest, widest = np.tile(self.widths, (len(x), 1)), self.widths, self.widths
         elif self.space.width_is_ratio:
-            return sizes | {"width": width * length}
+            return sizes | {"width": sizes["width"] * sizes["length"]}
+        else:
+            narrowest, widest = self.low[self.places["width"]], self.high[self.places["width"]]
         least, most = self.ratios
-        narrowest, widest = (self.low[self.places["width"]], self.high[self.places["width"]])
-        if self.widths is not None:
-            narrowest = widest = self.widths
-        length = length.clip(narrowest / most, widest / least)
-        return sizes | {"length": length, "width": width.clip(least * length, most * length)}
+        length = sizes["length"].clip(narrowest / most, widest / least)
+        return sizes | {"length": length, "width": sizes["width"].clip(least * length, most * length)}
 
     def build(self, sizes: dict[str, Floats]) -> Population:
         """Slots in order of z; with two rows, each is followed by its mirror image."""
@@ -128,6 +126,8 @@ class Encoding:
 
 def encode(space: DesignSpace, count: int, model: Model, highest_ghz: float, source: str) -> Encoding:
     """Ranges are narrowed to what the model covers and the wall can hold."""
+    if not space.width_is_ratio and space.width.spans == space.length.spans:
+        space = replace(space, width=Dimension((Span(1, 1),)), width_is_ratio=True)
     is_round = space.width_is_ratio and all(span == (1, 1) for span in space.width.spans)
     ratios = (1.0, 1.0) if is_round else model.width_ratios
     width = space.width

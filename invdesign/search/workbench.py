@@ -26,7 +26,7 @@ from invdesign.search.tapers import Strength
 from invdesign.search.tasks import Outcome, Task
 from invdesign.search.tolerance import tolerance
 from invdesign.targets.goals import Band, Quantity
-from invdesign.targets.target import Target
+from invdesign.targets.target import Dimension, Span, Target
 
 GRID_ALLOWANCE_DB = 0.05  # how near a value must be met on a stated grid, or with stated cutters
 DISTINCT = 0.035  # of a variable's range
@@ -45,6 +45,10 @@ class Workbench:
         if self.target.workshop.resolution_mm or self.target.workshop.cutters_mm:
             specification = replace(self.target.specification, value_allowance_db=GRID_ALLOWANCE_DB)
             self.target = replace(self.target, specification=specification)
+        cutters = self.target.workshop.cutters_mm
+        if len(cutters) == 1 and "width_ratio" in self.target.defaults:  # the width is settled before the search
+            width = Dimension((Span(*cutters * 2),))
+            self.target = replace(self.target, space=replace(self.target.space, width=width, width_is_ratio=False))
 
     @cached_property
     def band(self) -> Band:
