@@ -8,22 +8,24 @@ import numpy as np
 
 from invdesign.errors import InputError
 from invdesign.models.signature import Model
-from invdesign.search.evolution import Tradeoff, evolve
+from invdesign.search.engine.problem import margin_aim, objective_aim
+from invdesign.search.engine.tasks import Outcome, Task, best_of
+from invdesign.search.engine.workbench import DISTINCT, Workbench
+from invdesign.search.front.evolution import Tradeoff, evolve
+from invdesign.search.front.ladder import Rung, ladder
+from invdesign.search.front.rows import best_rows, row_of, rows_of
 from invdesign.search.judge import assess
-from invdesign.search.ladder import Rung, ladder
-from invdesign.search.problem import margin_aim, objective_aim
 from invdesign.search.results import Front, FrontPoint
-from invdesign.search.rows import best_rows, row_of, rows_of, with_yield
 from invdesign.search.runner import Runner
 from invdesign.search.solve import solve
-from invdesign.search.tasks import Outcome, Task, best_of
-from invdesign.search.workbench import DISTINCT, Workbench
+from invdesign.search.tolerance import with_yield
 from invdesign.targets.goals import Quantity
 from invdesign.targets.target import Target
 
 MOST_COUNTS = 8  # numbers of slots tried, out of a range
 POPULATION, GENERATIONS = 80, 25
 EXCHANGES = 2
+YIELD_TRIALS = 200
 SMOOTHINGS, RESERVE_EVERY = 3, 6
 LAGGING = 0.06  # of merit: half a decibel
 HOPELESS_EXCESS = 1.0  # a sketch that breaks a held goal by this much is not worth the full model's time
@@ -43,7 +45,7 @@ def explore(target: Target, model: Model, runner: Runner, seed: int = 0) -> Fron
     try:
         reserves = _sketch_front(bench, runner, sketches)
         _polish_front(bench, runner, sketches, reserves, polished)
-        points = [with_yield(point, bench, runner) for point in rows_of(bench, polished.values())]
+        points = [_with_yield(point, bench, runner) for point in rows_of(bench, polished.values())]
     except KeyboardInterrupt:
         # A few sketches, judged by the full model, are better than nothing.
         few = [sketch.task for sketch in sketches[:: max(len(sketches) // 8, 1)]]
@@ -142,6 +144,16 @@ def _second_chances(polished: dict[int, Outcome]) -> Iterator[tuple[int, Task]]:
             if not is_in_line or own.merit < expected + LAGGING:
                 continue
         yield from ((rung, own.task._replace(count=other.task.count, x=other.task.x)) for other in neighbours)
+
+
+def _with_yield(point: FrontPoint, bench: Workbench, runner: Runner) -> FrontPoint:
+    assessment = with_yield(
+        point.assessment, bench.model, bench.target.workshop.machining_mm, YIELD_TRIALS, runner, bench.seed
+    )
+    if assessment.interrupted:
+        raise KeyboardInterrupt
+    found = {v.goal.quantity.column: v.achieved for v in assessment.verdicts if v.goal.quantity == Quantity.YIELD}
+    return replace(point, assessment=assessment, figures={**point.figures, **found})
 
 
 def _nearest(bench: Workbench, runner: Runner) -> FrontPoint:

@@ -8,6 +8,7 @@ from scipy.special import ndtr, ndtri
 from invdesign.geometry.arrays import Floats
 from invdesign.geometry.design import SLOT_FIELDS, Design, Population
 
+YIELD_ALLOWANCE_DB = 0.5  # a value goal leaves no room, so a yield takes it as a window
 SIGMAS = 3  # the ± tolerance is this many standard deviations, and no error exceeds it
 LEAST_SHARE = 0.1  # of a size: what is left of it however large the tolerance
 ROUND = 0.99  # W/L from which a slot is drilled as a hole

@@ -9,11 +9,11 @@ from invdesign.geometry.arrays import Floats
 from invdesign.geometry.clearance import clearance_fault
 from invdesign.geometry.design import Design
 from invdesign.models.signature import Model
-from invdesign.search.correction import corrected_model
 from invdesign.search.judge import assess, judge
+from invdesign.search.mapping.correction import corrected_model
+from invdesign.search.mapping.rounds import check_likeness, check_sweep, condense, needed_bands
 from invdesign.search.reach import within_reach
 from invdesign.search.results import Assessment, Response, Round, Verdict
-from invdesign.search.rounds import check_likeness, check_sweep, condense, needed_bands
 from invdesign.search.runner import Runner
 from invdesign.search.solve import adjust
 from invdesign.targets.goals import Quantity

@@ -8,14 +8,15 @@ from invdesign.errors import InputError
 from invdesign.geometry.clearance import clearance_fault
 from invdesign.geometry.design import Design
 from invdesign.models.signature import Model
-from invdesign.search.attempts import FIRST_STARTS, MORE_STARTS, Attempts
+from invdesign.search.engine.attempts import FIRST_STARTS, MORE_STARTS, Attempts
+from invdesign.search.engine.limits_reached import limits_reached
+from invdesign.search.engine.problem import AMPLE_LOAD, Aim, hold, objective_aim
+from invdesign.search.engine.tasks import Outcome, Task, best_of
+from invdesign.search.engine.workbench import Workbench
 from invdesign.search.judge import assess
-from invdesign.search.limits_reached import limits_reached
-from invdesign.search.problem import AMPLE_LOAD, Aim, hold, objective_aim
 from invdesign.search.results import Assessment
 from invdesign.search.runner import Runner
-from invdesign.search.tasks import Outcome, Task, best_of
-from invdesign.search.workbench import Workbench
+from invdesign.search.tolerance import with_yield
 from invdesign.targets.goals import Goal, Quantity
 from invdesign.targets.target import Target
 
@@ -151,4 +152,4 @@ def _assessed(bench: Workbench, outcome: Outcome, runner: Runner) -> Assessment:
     if not assessment.met:
         limits = limits_reached(bench.target, bench.encoding(outcome.task.count), outcome.x, bench.model.name)
         assessment = replace(assessment, stopped_by=limits)
-    return bench.with_yield(assessment, runner, YIELD_TRIALS)
+    return with_yield(assessment, bench.model, bench.target.workshop.machining_mm, YIELD_TRIALS, runner, bench.seed)

@@ -15,10 +15,9 @@ from invdesign.geometry.design import Design, Population
 from invdesign.models.signature import Model
 from invdesign.search.influences import influences, linearise
 from invdesign.search.judge import assess, worst_values
-from invdesign.search.loads import YIELD_ALLOWANCE_DB
-from invdesign.search.machining import ROUND, dimension_names, machined
+from invdesign.search.machining import ROUND, YIELD_ALLOWANCE_DB, dimension_names, machined
 from invdesign.search.reach import has_open_band, within_reach
-from invdesign.search.results import Assessment, Spread
+from invdesign.search.results import Assessment, Spread, Verdict
 from invdesign.search.runner import Runner
 from invdesign.search.sweep import OF_NO_FREQUENCY, inside, sample_frequencies
 from invdesign.targets.goals import Band, Quantity, Specification
@@ -60,18 +59,35 @@ def tolerance(
     met = passed.all(axis=1)
     is_yield = [goal.quantity == Quantity.YIELD for goal in specification.goals]
     worst[:, is_yield] = 100 * met[:, None]
-    verdicts = tuple(
-        replace(verdict, achieved=100 * float(met.mean())) if measured else verdict
-        for verdict, measured in zip(nominal.verdicts, is_yield, strict=True)
-    )
     warnings = [*_goal_warnings(specification), *_trial_warnings(int(broken.sum()), int(clipped.sum()), model)]
     if not is_ranked:
         warnings.append(f"To have the dimensions ranked, run at least {len(dimension_names(design)):,} trials.")
-    nominal = replace(nominal, verdicts=verdicts, warnings=(*nominal.warnings, *warnings))
+    nominal = replace(
+        nominal, verdicts=_with_share(nominal, float(met.mean())), warnings=(*nominal.warnings, *warnings)
+    )
     low, high = binomtest(int(met.sum()), len(met)).proportion_ci(0.95, "wilson")
     curves = np.concatenate([chunk["curves"] for chunk in chunks if "curves" in chunk])
     interval = float(low), float(high)
     return Spread(nominal, machining_mm, worst, passed, interval, study.drawn_ghz, curves, ranking, interrupted)
+
+
+def with_yield(
+    assessment: Assessment, model: Model, machining_mm: float | None, trials: int, runner: Runner, seed: int
+) -> Assessment:
+    """Fill in the verdict of a yield objective, if there is one."""
+    specification = assessment.specification
+    if not (specification and machining_mm and any(goal.quantity == Quantity.YIELD for goal in specification.goals)):
+        return assessment
+    required = replace(specification, goals=specification.requirements)
+    spread = tolerance(assessment.design, required, model, machining_mm, trials, runner, seed)
+    return replace(assessment, verdicts=_with_share(assessment, spread.share_met), interrupted=spread.interrupted)
+
+
+def _with_share(assessment: Assessment, share_met: float) -> tuple[Verdict, ...]:
+    return tuple(
+        replace(verdict, achieved=100 * share_met) if verdict.goal.quantity == Quantity.YIELD else verdict
+        for verdict in assessment.verdicts
+    )
 
 
 def _check(design: Design, machining_mm: float) -> None:

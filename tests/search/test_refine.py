@@ -16,13 +16,13 @@ from invdesign.geometry.guide import Guide
 from invdesign.geometry.slot import Slot
 from invdesign.models.closed_form import PAPER
 from invdesign.models.fullwave.model import FULLWAVE
-from invdesign.search.correction import corrected_model
 from invdesign.search.judge import judge
-from invdesign.search.phases import weak_wave
-from invdesign.search.reference_planes import without_feed_lines
+from invdesign.search.mapping.correction import corrected_model
+from invdesign.search.mapping.phases import weak_wave
+from invdesign.search.mapping.reference_planes import without_feed_lines
+from invdesign.search.mapping.rounds import check_likeness, condense
 from invdesign.search.refine import refine
 from invdesign.search.results import Response, Round
-from invdesign.search.rounds import check_likeness, condense
 from invdesign.search.runner import Runner
 from invdesign.search.solve import solve
 from invdesign.targets.reader import load_target

@@ -10,10 +10,10 @@ from invdesign import Design, InputError
 from invdesign.geometry.clearance import clearance_fault
 from invdesign.geometry.design import Population
 from invdesign.models.fullwave.model import FULLWAVE
+from invdesign.search.engine.tapers import chebyshev_taper
+from invdesign.search.engine.workbench import Workbench
 from invdesign.search.runner import Runner
 from invdesign.search.solve import solve
-from invdesign.search.tapers import chebyshev_taper
-from invdesign.search.workbench import Workbench
 from invdesign.targets.reader import load_target
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -234,9 +234,15 @@ def test_interrupted_search_returns_its_best_so_far():
 
 
 @pytest.mark.parametrize(
-    "more", [{}, {"coupled_guide": "WR-75"}, {"rotation": "0 .. 45 deg", "width_ratio": "0.2 .. 0.4"}]
+    ("more", "share"),
+    [
+        ({}, 0.02),
+        ({"coupled_guide": "WR-75"}, 0.03),
+        # The table leaves out the part of the response that is odd in the rotation, and has three ratios only.
+        ({"rotation": "0 .. 45 deg", "width_ratio": "0.2 .. 0.4"}, 0.05),
+    ],
 )
-def test_cheap_model_agrees_with_the_full_one_where_slots_are_far_apart(more):
+def test_cheap_model_agrees_with_the_full_one_where_slots_are_far_apart(more, share):
     goals = ["20 ± 1 dB forward coupling from 10 to 11.5 GHz"]
     bench = Workbench(
         load_target({"slots": 3, "length": "3 .. 6", "offset": "7 .. 9", "spacing": "60 .. 70", "goals": goals} | more),
@@ -246,7 +252,7 @@ def test_cheap_model_agrees_with_the_full_one_where_slots_are_far_apart(more):
     encoding, frequency = bench.encoding(3), np.array([10.1, 11.3])
     population = encoding.population(np.random.default_rng(0).uniform(*encoding.bounds, (5, len(encoding.free))))
     full = FULLWAVE.scatter(population, frequency)[..., 0]
-    assert abs(bench.table(population, frequency) - full).max() < 0.03 * abs(full[..., 2:]).max()
+    assert abs(bench.table(population, frequency) - full).max() < share * abs(full[..., 2:]).max()
 
 
 def test_population_round_trips_through_its_vector():

@@ -131,7 +131,7 @@ def test_half_the_trials_break_through_where_no_metal_is_spare(last):
 
 @pytest.mark.parametrize("machining", [2.1, 20, -0.01, np.nan, np.inf])
 def test_an_absurd_tolerance_is_refused(machining):
-    with pytest.raises(InputError, match="--machining"):
+    with pytest.raises(InputError, match="machining"):
         study(["20 dB coupling at 10 GHz"], machining=machining)
 
 

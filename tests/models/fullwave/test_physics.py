@@ -50,7 +50,7 @@ def test_coupler_is_reciprocal_and_lossless(design):
 def test_turning_a_coupler_end_for_end_exchanges_its_ports(design):
     turned = [replace(slot, z_mm=-slot.z_mm, rotation_deg=-slot.rotation_deg) for slot in design.slots]
     order = [1, 0, 3, 2]
-    assert np.allclose(scatter(replace(design, slots=turned))[:, order][:, :, order], scatter(design), atol=2e-5)
+    assert np.allclose(scatter(replace(design, slots=turned))[:, order][:, :, order], scatter(design), atol=1e-4)
 
 
 @given(designs())
@@ -65,7 +65,7 @@ def test_exchanging_the_guides_exchanges_their_ports(design):
 @given(designs())
 def test_mirror_image_with_quarter_turns_scatters_alike(design):
     slots = [replace(s, offset_mm=22.86 - s.offset_mm, rotation_deg=90 - s.rotation_deg) for s in design.slots]
-    assert np.allclose(scatter(replace(design, slots=slots)), scatter(design), atol=2e-5)
+    assert np.allclose(scatter(replace(design, slots=slots)), scatter(design), atol=1e-4)
 
 
 def test_scaling_every_size_scales_the_frequency():

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from invdesign.search.problem import BEYOND_CEILING_DB, Aim, margin_aim, objective_aim
+from invdesign.search.engine.problem import BEYOND_CEILING_DB, Aim, margin_aim, objective_aim
+from invdesign.search.engine.tasks import Outcome, Task, best_of
+from invdesign.search.engine.workbench import Workbench
 from invdesign.search.runner import Runner
 from invdesign.search.sweep import NULLS
-from invdesign.search.tasks import Outcome, Task, best_of
-from invdesign.search.workbench import Workbench
 from invdesign.targets.goals import Goal, Quantity, Specification
 
 LEVELS = {2: (36,), 3: (8, 6)}  # by the number of objectives

@@ -9,7 +9,7 @@ from invdesign.geometry.arrays import Complexes, Floats
 from invdesign.geometry.clearance import half_extent
 from invdesign.geometry.design import Population
 from invdesign.models.signature import Model
-from invdesign.search.encoding import Encoding
+from invdesign.search.engine.encoding import Encoding
 from invdesign.targets.goals import Band
 
 # Nodes along each axis that the search can move. A cross hardly changes with its rotation.

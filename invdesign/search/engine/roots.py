@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
 from invdesign.geometry.arrays import Floats
-from invdesign.search.problem import Problem
+from invdesign.search.engine.problem import Problem
 from invdesign.targets.goals import Goal
 
 Curve = Callable[[Floats], Floats]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from invdesign.geometry.arrays import Floats
-from invdesign.search.encoding import SIZES, Encoding
+from invdesign.search.engine.encoding import SIZES, Encoding
 from invdesign.targets.target import Target
 
 NEAR = 2e-3  # of a range, or of the broad side

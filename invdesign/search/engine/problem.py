@@ -11,8 +11,8 @@ from scipy.interpolate import make_interp_spline
 from invdesign.geometry.arrays import Complexes, Floats
 from invdesign.geometry.design import Population
 from invdesign.models.signature import Model
-from invdesign.search.encoding import Encoding
-from invdesign.search.loads import Sample
+from invdesign.search.engine.encoding import Encoding
+from invdesign.search.engine.loads import Sample
 from invdesign.search.sweep import NULLS, centred, centred_waves, dense_sweep, sample_frequencies, turning_points
 from invdesign.targets.goals import Goal, Quantity, Specification
 

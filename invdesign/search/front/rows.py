@@ -8,16 +8,14 @@ from pymoo.util.nds.non_dominated_sorting import find_non_dominated
 
 from invdesign.geometry.clearance import clearance_fault
 from invdesign.models.signature import Model
+from invdesign.search.engine.tasks import Outcome
+from invdesign.search.engine.workbench import Workbench
 from invdesign.search.judge import assess, judge
 from invdesign.search.results import Assessment, FrontPoint
-from invdesign.search.runner import Runner
 from invdesign.search.sweep import OF_NO_FREQUENCY
-from invdesign.search.tasks import Outcome
-from invdesign.search.workbench import Workbench
 from invdesign.targets.goals import Band, Goal, Quantity, Specification
 from invdesign.targets.sentences import goal_text
 
-YIELD_TRIALS = 200
 RESPONSE_POINTS = 101  # for the report, which holds every row's
 
 
@@ -58,14 +56,6 @@ def _resolved_goals(specification: Specification) -> tuple[str, ...]:
         if goal.quantity != Quantity.BANDWIDTH
     )
     return tuple(goal_text(goal).replace("coupling", f"{specification.direction} coupling") for goal in goals)
-
-
-def with_yield(point: FrontPoint, bench: Workbench, runner: Runner) -> FrontPoint:
-    assessment = bench.with_yield(point.assessment, runner, YIELD_TRIALS)
-    if assessment.interrupted:
-        raise KeyboardInterrupt
-    found = {v.goal.quantity.column: v.achieved for v in assessment.verdicts if v.goal.quantity == Quantity.YIELD}
-    return replace(point, assessment=assessment, figures={**point.figures, **found})
 
 
 def best_rows(bench: Workbench, points: Sequence[FrontPoint]) -> tuple[FrontPoint, ...]:

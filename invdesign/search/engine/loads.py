@@ -12,13 +12,13 @@ from scipy.special import expit
 from invdesign.geometry.arrays import Complexes, Floats
 from invdesign.geometry.clearance import total_length
 from invdesign.geometry.design import Population
+from invdesign.search.machining import YIELD_ALLOWANCE_DB
 from invdesign.search.quantities import amplitude, curve
 from invdesign.search.sweep import NULLS, inside
 from invdesign.targets.goals import Goal, Quantity, Specification
 
 LENGTH_ROOM = 0.05  # the share of a length limit that counts as all the margin one could want
 YIELD_SOFTNESS = 0.04  # in load: smooths the count of failed trials enough for a gradient
-YIELD_ALLOWANCE_DB = 0.5  # a value goal leaves no room, so a yield takes it as a window
 
 
 @dataclass(frozen=True, eq=False)

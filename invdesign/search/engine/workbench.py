@@ -13,19 +13,17 @@ from invdesign.geometry.design import SLOT_FIELDS, Design, Population
 from invdesign.geometry.slot import Slot
 from invdesign.geometry.standards import usual_band
 from invdesign.models.signature import Model
-from invdesign.search import classical
-from invdesign.search.descent import correct, descend
-from invdesign.search.encoding import Encoding, encode
+from invdesign.search.engine import classical
+from invdesign.search.engine.descent import correct, descend
+from invdesign.search.engine.encoding import Encoding, encode
+from invdesign.search.engine.problem import Problem, Standing
+from invdesign.search.engine.rounding import cut
+from invdesign.search.engine.slot_table import SlotTable, tabulate
+from invdesign.search.engine.tapers import Strength
+from invdesign.search.engine.tasks import Outcome, Task
 from invdesign.search.machining import machined
-from invdesign.search.problem import Problem, Standing
-from invdesign.search.results import Assessment
-from invdesign.search.rounding import cut
 from invdesign.search.runner import Runner
-from invdesign.search.slot_table import SlotTable, tabulate
-from invdesign.search.tapers import Strength
-from invdesign.search.tasks import Outcome, Task
-from invdesign.search.tolerance import tolerance
-from invdesign.targets.goals import Band, Quantity
+from invdesign.targets.goals import Band
 from invdesign.targets.target import Dimension, Span, Target
 
 GRID_ALLOWANCE_DB = 0.05  # how near a value must be met on a stated grid, or with stated cutters
@@ -119,19 +117,6 @@ class Workbench:
         trials = machined(nominal.design(0), self.target.workshop.machining_mm, random, MACHINING_SAMPLES)
         errors = problem.full(trials) - problem.full(nominal)
         self.machining = problem.frequencies, np.vstack([errors, -errors])
-
-    def with_yield(self, assessment: Assessment, runner: Runner, trials: int) -> Assessment:
-        """Fill in a yield objective, by a Monte Carlo study on the full model."""
-        specification, machining = assessment.specification, self.target.workshop.machining_mm
-        if not (specification and machining and any(goal.quantity == Quantity.YIELD for goal in specification.goals)):
-            return assessment
-        required = replace(specification, goals=specification.requirements)
-        spread = tolerance(assessment.design, required, self.model, machining, trials, runner, self.seed)
-        verdicts = tuple(
-            replace(verdict, achieved=100 * spread.share_met) if verdict.goal.quantity == Quantity.YIELD else verdict
-            for verdict in assessment.verdicts
-        )
-        return replace(assessment, verdicts=verdicts, interrupted=spread.interrupted)
 
     def differ(self, one: Task, other: Task) -> bool:
         """Whether two searches start far enough apart to end at different optima."""

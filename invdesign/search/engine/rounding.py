@@ -7,9 +7,9 @@ import numpy as np
 
 from invdesign.geometry.arrays import Floats
 from invdesign.geometry.design import SLOT_FIELDS, Population
-from invdesign.search.descent import Anchor, correct
-from invdesign.search.encoding import Encoding
-from invdesign.search.problem import Problem
+from invdesign.search.engine.descent import Anchor, correct
+from invdesign.search.engine.encoding import Encoding
+from invdesign.search.engine.problem import Problem
 from invdesign.targets.target import Workshop
 
 ANGLE_STEP_DEG = 0.1

@@ -10,7 +10,7 @@ from invdesign.geometry.arrays import Floats, Integers
 from invdesign.geometry.clearance import half_extent, side_webs, slot_webs
 from invdesign.geometry.design import SLOT_FIELDS, Design, Population
 from invdesign.models.signature import Model
-from invdesign.search.tapers import Strength, chebyshev_taper
+from invdesign.search.engine.tapers import Strength, chebyshev_taper
 from invdesign.targets.target import DesignSpace, Dimension, Span
 
 SIZES = ("length", "width", "offset", "rotation", "spacing")

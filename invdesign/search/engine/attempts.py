@@ -6,12 +6,12 @@ from functools import cache, partial
 import numpy as np
 
 from invdesign.geometry.clearance import clearance_fault
+from invdesign.search.engine.problem import AMPLE_LOAD, margin_aim
+from invdesign.search.engine.roots import roots
+from invdesign.search.engine.tasks import Outcome, Task, best_of
+from invdesign.search.engine.workbench import Workbench
 from invdesign.search.judge import judge
-from invdesign.search.problem import AMPLE_LOAD, margin_aim
-from invdesign.search.roots import roots
 from invdesign.search.runner import Runner
-from invdesign.search.tasks import Outcome, Task, best_of
-from invdesign.search.workbench import Workbench
 from invdesign.targets.goals import Goal, Specification
 
 FIRST_STARTS, MORE_STARTS = range(3), range(3, 12)

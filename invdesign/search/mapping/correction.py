@@ -16,7 +16,7 @@ from invdesign.geometry.arrays import Complexes, Floats
 from invdesign.geometry.design import Population
 from invdesign.models.signature import Model
 from invdesign.search.machining import ROUND
-from invdesign.search.phases import delay, weak_wave
+from invdesign.search.mapping.phases import delay, weak_wave
 from invdesign.search.quantities import FAINTEST, coupled_ports
 from invdesign.search.results import Round
 from invdesign.targets.goals import Direction

@@ -7,7 +7,7 @@ import numpy as np
 
 from invdesign.geometry.arrays import Floats
 from invdesign.geometry.design import Design
-from invdesign.search.problem import Aim
+from invdesign.search.engine.problem import Aim
 from invdesign.search.sweep import NULLS
 from invdesign.targets.goals import Quantity, Specification
 

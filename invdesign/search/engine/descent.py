@@ -9,7 +9,7 @@ from scipy.optimize import minimize
 
 from invdesign.geometry.arrays import Complexes, Floats
 from invdesign.geometry.design import Population
-from invdesign.search.problem import PENALTY, Problem, standing_of
+from invdesign.search.engine.problem import PENALTY, Problem, standing_of
 
 Predict = Callable[[Floats, Population], Complexes]
 

@@ -8,9 +8,9 @@ from invdesign.errors import InputError
 from invdesign.geometry.arrays import Complexes, Floats
 from invdesign.geometry.design import Design, Population
 from invdesign.models.signature import Model
+from invdesign.search.mapping.reference_planes import without_feed_lines
 from invdesign.search.quantities import coupled_ports
 from invdesign.search.reach import has_open_band
-from invdesign.search.reference_planes import without_feed_lines
 from invdesign.search.results import Response, Round
 from invdesign.search.sweep import OF_NO_FREQUENCY, centred_waves, sample_frequencies
 from invdesign.targets.goals import Band, Direction, Specification

@@ -11,7 +11,7 @@ from pymoo.core.repair import Repair
 from pymoo.optimize import minimize
 
 from invdesign.geometry.arrays import Floats
-from invdesign.search.problem import Problem, Waves, objective_aim
+from invdesign.search.engine.problem import Problem, Waves, objective_aim
 from invdesign.search.quantities import curve
 from invdesign.search.sweep import centred, sample_frequencies
 from invdesign.targets.goals import Quantity, Specification

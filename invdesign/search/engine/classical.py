@@ -8,10 +8,10 @@ from invdesign.geometry.arrays import Floats
 from invdesign.geometry.clearance import half_extent
 from invdesign.geometry.design import Population
 from invdesign.models.signature import Model
-from invdesign.search.encoding import EDGES, Encoding
-from invdesign.search.problem import Waves
+from invdesign.search.engine.encoding import EDGES, Encoding
+from invdesign.search.engine.problem import Waves
+from invdesign.search.engine.tapers import Strength, chebyshev_taper
 from invdesign.search.quantities import amplitude, curve
-from invdesign.search.tapers import Strength, chebyshev_taper
 from invdesign.targets.goals import Band, Quantity, Specification
 from invdesign.targets.target import DesignSpace
 

@@ -1,0 +1,1 @@
+"""The local searches that `solve` and `explore` are made of."""

@@ -1,0 +1,1 @@
+"""The parts of `refine`: imported rounds, and the model that they correct."""
