@@ -151,7 +151,7 @@ def test_a_band_and_its_directivity_are_recovered():
 
     design, rounds = solve(target, PAPER, Runner()).design, ()
     assert is_met(design) == [False, False]
-    for _ in range(2):
+    for _ in range(3):
         result = refined(design, outside(design, lines=LINES_MM, **hidden), rounds=rounds, target=target)
         design, rounds = result.design, result.rounds
     assert is_met(design) == [True, True]

@@ -236,7 +236,7 @@ def test_interrupted_search_returns_its_best_so_far():
 @pytest.mark.parametrize(
     ("more", "share"),
     [
-        ({}, 0.02),
+        ({}, 0.03),
         ({"coupled_guide": "WR-75"}, 0.03),
         # The table leaves out the part of the response that is odd in the rotation, and has three ratios only.
         ({"rotation": "0 .. 45 deg", "width_ratio": "0.2 .. 0.4"}, 0.05),

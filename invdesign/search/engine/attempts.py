@@ -15,7 +15,7 @@ from invdesign.search.runner import Runner
 from invdesign.targets.goals import Goal, Specification
 
 FIRST_STARTS, MORE_STARTS = range(3), range(3, 12)
-ADJUSTED_LOAD = 0.8  # a corrected model holds only near its data, so it is not asked for more margin than this
+ADJUSTED_LOAD = 0.6  # a corrected model holds only near its data, so it is not asked for more margin than this
 # Merits, which are logarithms of loads. Neighbours flatten a coupler, and the cheap model does not see that.
 FIRST_PESSIMISM = 0.2  # how much worse the cheap model looks than the full one, until that is measured
 CLOSE = 0.03
