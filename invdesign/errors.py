@@ -1,11 +1,22 @@
 """The one error that users are meant to see."""
 
 import importlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from types import ModuleType
 
 
 class InputError(ValueError):
     """Bad input. The message names the file, the key, the cause and the cure."""
+
+
+@contextmanager
+def blame(where: str) -> Iterator[None]:
+    """Begin the message of any InputError with the place that it concerns."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{where}: {error}") from None
 
 
 def import_extra(module: str, extra: str) -> ModuleType:

@@ -14,13 +14,14 @@ import pandas as pd
 from invdesign.api.analysis import checked_design
 from invdesign.api.outputs import BAND_REACHED, band_record, stored_design
 from invdesign.api.results import Result
-from invdesign.errors import InputError
+from invdesign.errors import InputError, blame
 from invdesign.files.design_schema import StoredDesign
-from invdesign.files.front_rows import parse_row
+from invdesign.files.front_rows import parse_row, sample_designs
 from invdesign.files.tables import read_stored
 from invdesign.geometry.design import Design
 from invdesign.geometry.guide import Guide
-from invdesign.geometry.standards import guide_label
+from invdesign.geometry.standards import SAME_SIZE, guide_label
+from invdesign.limits import MAX_ROW_NUMBER
 from invdesign.search.reach import has_open_band
 from invdesign.targets.goals import Band, Quantity, Specification
 from invdesign.targets.reader import load_target
@@ -31,9 +32,7 @@ from invdesign.text import read_text
 TargetSource = str | PathLike[str] | Mapping[str, object]
 DesignSource = Design | Result | str | PathLike[str] | pd.DataFrame
 
-SAME_SIZE = 1e-3  # catalogues round: 15.8 × 7.9 mm is WR-62
 MOST_NEIGHBOURS = 64  # rows of a front that are read as seeds; an export keeps a dozen
-MAX_ROW = 10**9
 
 
 def whole_number(value: object, option: str, least: int, most: int) -> int:
@@ -58,7 +57,6 @@ class Subject:
 
     name: str
     stored: StoredDesign
-    row: int | None = None
     front: str = ""
 
     @property
@@ -67,29 +65,21 @@ class Subject:
 
     def neighbours(self) -> list[Design]:
         """The designs of its front, or an even spread of them."""
-        if self.row is None:
-            return []
-        designs = []
-        for row in np.unique(np.linspace(0, max(self.front.count("\n"), self.row), MOST_NEIGHBOURS).round()):
-            with suppress(InputError):  # a row that was deleted or damaged is no seed
-                designs.append(parse_row(self.front, int(row), self.name).design)
-        return designs
+        return sample_designs(self.front, MOST_NEIGHBOURS, self.name) if self.front else []
 
 
 def read_subject(source: DesignSource, row: int | None) -> Subject:
     if row is not None:
-        row = whole_number(row, "--row", 0, MAX_ROW)
+        row = whole_number(row, "--row", 0, MAX_ROW_NUMBER)
     if isinstance(source, str | PathLike):
         path = Path(source)
         stored = read_stored(path, row)
-        return (
-            Subject(str(path), stored) if row is None else Subject(f"{path}, row {row}", stored, row, read_text(path))
-        )
+        return Subject(str(path), stored) if row is None else Subject(f"{path}, row {row}", stored, read_text(path))
     if isinstance(source, pd.DataFrame):
         if row is None:
             raise InputError("front: this is a table of designs; choose one with row=N, from its 'row' column")
         text = source.to_csv(index=False, lineterminator="\n")
-        return Subject(f"front, row {row}", parse_row(text, row, "front"), row, text)
+        return Subject(f"front, row {row}", parse_row(text, row, "front"), text)
     if row is not None:
         raise InputError("design: this is one design; leave out row, which is for a front")
     if isinstance(source, Result):
@@ -135,16 +125,15 @@ def target_if_any(subject: Subject, source: TargetSource | None) -> tuple[Target
     try:
         return target_for(subject, None) if subject.stored.settings.get("goals") else (None, ())
     except InputError as error:
-        return None, (f"The design's own goals are passed over. {error}",)
+        cause = str(error).replace(subject.name, Path(subject.name).name)  # the report shows it, and names no folder
+        return None, (f"The design's own goals are passed over. {cause}",)
 
 
 def _own_target(subject: Subject) -> Target:
     if not subject.stored.settings.get("goals"):
         raise InputError(f"{subject.name}: it holds no goals; give --target, with a file or a goal as a sentence")
-    try:
-        return replace(load_target(subject.stored.settings, like=subject.design), source=subject.name)
-    except InputError as error:
-        raise InputError(f"{subject.name}: {error}") from None
+    with blame(subject.name):
+        return replace(load_target(subject.stored.settings, like=subject.design), source=subject.name, is_file=True)
 
 
 def _band_reached(subject: Subject, widest: Band) -> Band | None:

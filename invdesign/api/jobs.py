@@ -20,7 +20,7 @@ from invdesign.api.inputs import (
 from invdesign.api.progress import Notices, showing_progress
 from invdesign.api.second_opinion import with_second_opinions
 from invdesign.api.session import Options, Outcome, run
-from invdesign.errors import InputError
+from invdesign.errors import InputError, blame
 from invdesign.files.design_json import design_text
 from invdesign.files.dxf import wall_dxf
 from invdesign.files.folder import check_folder
@@ -40,16 +40,15 @@ from invdesign.search.judge import RESPONSE_POINTS, assess
 from invdesign.search.reach import within_reach
 from invdesign.search.results import Assessment, Front, Spread
 from invdesign.search.runner import Runner, one_thread
+from invdesign.targets.defaults import USUAL_MACHINING_MM
 from invdesign.targets.goals import Band, Specification
+from invdesign.targets.keys import GOAL_KEYS
 from invdesign.targets.reader import load_target
-from invdesign.targets.spelling import blame
 from invdesign.targets.target import Target
 from invdesign.targets.units import parse_band, parse_length
 from invdesign.text import suggest
 
-USUAL_MACHINING_MM = 0.02
 EXPORTS = {"hfss": ("hfss.py", "hfss-seeds.csv"), "dxf": ("wall.dxf",), "step": ("coupler.step",)}
-KEYS_OF_GOALS = ("band", "direction", "flatness", "directivity_ceiling", outputs.BAND_REACHED)
 
 
 def solve(source: TargetSource, options: Options) -> Outcome[Assessment]:
@@ -87,6 +86,8 @@ def tolerance(
     trials = whole_number(trials, "--trials", 1, MAX_TRIALS)
     subject, model = read_subject(design, row), model_named(options.model)
     target, warnings = target_for(subject, source)
+    if not target.specification.goals:
+        raise InputError(f"{target.source}: goals: a yield needs a goal to meet; add a bound or a window")
     target = _for_judging(target)
     if machining is not None:
         machining_mm = parse_length(str(machining), "--machining")
@@ -189,7 +190,8 @@ def _held_to(target: Target | None, assessment: Assessment, warnings: Sequence[s
 
 def _for_judging(target: Target) -> Target:
     """Without the defaults that only a search for dimensions would use."""
-    return replace(target, defaults={key: text for key, text in target.defaults.items() if key in KEYS_OF_GOALS})
+    kept = (*GOAL_KEYS, outputs.BAND_REACHED)
+    return replace(target, defaults={key: text for key, text in target.defaults.items() if key in kept})
 
 
 def _sweep(design: Design, band_text: str | None, points: int | None) -> Floats:

@@ -3,11 +3,10 @@
 from dataclasses import replace
 from typing import cast
 
-import numpy as np
-
 from invdesign.api.inputs import without
 from invdesign.api.outputs import Found
 from invdesign.errors import InputError
+from invdesign.geometry.arrays import even_picks
 from invdesign.models.fullwave.model import FULLWAVE
 from invdesign.search.judge import assess
 from invdesign.search.results import Assessment, Front, Spread
@@ -45,8 +44,7 @@ def _with_every_row_checked(front: Front, progress: Progress) -> Front:
 
 def _with_second_opinion(assessment: Assessment, most_points: int) -> Assessment:
     frequency, specification = assessment.response.frequency_ghz, assessment.specification
-    if len(frequency) > most_points:
-        frequency = frequency[np.linspace(0, len(frequency) - 1, most_points).round().astype(int)]
+    frequency = frequency[even_picks(len(frequency), most_points)]
     specification = specification and without(Quantity.YIELD, specification)  # that would need a study of its own
     try:
         return replace(assessment, second_opinion=assess(assessment.design, FULLWAVE, specification, frequency))

@@ -14,10 +14,8 @@ from invdesign.api.second_opinion import with_second_opinions
 from invdesign.errors import InputError
 from invdesign.files import checkpoint
 from invdesign.files.folder import check_folder
-from invdesign.limits import MAX_WORKERS
+from invdesign.limits import MAX_SEED, MAX_WORKERS
 from invdesign.search.runner import Performer, Progress, Runner, one_thread, perform_here
-
-MAX_SEED = 2**32 - 1
 
 
 @dataclass(frozen=True)

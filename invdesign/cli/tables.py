@@ -3,13 +3,11 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-import numpy as np
-
 from invdesign.api.outputs import Finding
 from invdesign.cli.terminal import Terminal
 from invdesign.geometry import drawing
-from invdesign.geometry.clearance import total_length
-from invdesign.geometry.design import Design, Population
+from invdesign.geometry.arrays import even_picks
+from invdesign.geometry.design import Design
 from invdesign.geometry.standards import guide_label
 from invdesign.report import front_chart, wording
 from invdesign.report.chart import heading
@@ -67,7 +65,7 @@ def _show_defaults(terminal: Terminal, target: Target | None) -> None:
 
 def _show_design(terminal: Terminal, design: Design) -> None:
     guides = " to ".join(guide_label(guide) for guide in dict.fromkeys([design.main, design.coupled]))
-    length = wording.figure_text(Quantity.TOTAL_LENGTH, total_length(Population.of([design]))[0])
+    length = wording.total_length_text(design)
     slots = wording.count_text(len(design.slots), "slot")
     terminal.heading(f"{slots} in {guides}; wall {drawing.exact(design.wall_mm)} mm; total length {length}")
     terminal.table(drawing.DIMENSION_HEADS, drawing.dimension_rows(design))
@@ -77,7 +75,7 @@ def _show_response(terminal: Terminal, assessment: Assessment, first: Assessment
     """`first` says which coupled wave is the wanted one, so that both models are read alike."""
     response, direction = assessment.response, specification_of(first).direction
     rows = []
-    for place in _spread_out(len(response.frequency_ghz), RESPONSE_ROWS):
+    for place in even_picks(len(response.frequency_ghz), RESPONSE_ROWS):
         waves = response.s[place, :, 0]
         figures = [wording.figure_text(column, float(curve(column, waves, direction))) for column in RESPONSE_COLUMNS]
         rows.append([f"{response.frequency_ghz[place]:.5g} GHz", *figures])
@@ -117,7 +115,7 @@ def _show_front(terminal: Terminal, front: Front) -> None:
         _show_goals(terminal, nearest)
         show_warnings(terminal, list(dict.fromkeys([*front.warnings, *_warnings(nearest)])))
         return
-    shown = _spread_out(len(front.points), MOST_FRONT_ROWS)
+    shown = even_picks(len(front.points), MOST_FRONT_ROWS)
     checked = any(point.assessment.second_opinion for point in front.points)
     heads = ["Row", *map(heading, front_chart.listed_quantities(front)), "Slots"]
     rows = [
@@ -165,8 +163,3 @@ def _show_spread(terminal: Terminal, spread: Spread) -> None:
         shares = [[name, f"{100 * share:.1f} %"] for name, share in spread.influences[:MOST_INFLUENCES]]
         terminal.table(["Dimension", "Share of the variance"], shares, left=(0,))
     show_warnings(terminal, _warnings(nominal))
-
-
-def _spread_out(count: int, most: int) -> list[int]:
-    """At most so many places among `count`, evenly spread and with both ends."""
-    return np.linspace(0, count - 1, min(count, most)).round().astype(int).tolist()

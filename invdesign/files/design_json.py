@@ -11,13 +11,12 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from invdesign.errors import InputError
 from invdesign.files.design_schema import DesignRecord, Record, StoredDesign, fold, validate
-from invdesign.limits import MAX_EXPRESSION_DEPTH, MAX_FREQUENCIES, MAX_GOALS, MAX_SLOTS
+from invdesign.limits import MAX_EXPRESSION_DEPTH, MAX_FREQUENCIES, MAX_GOALS, MAX_ROUNDS, MAX_SLOTS
 from invdesign.search.results import Round
 from invdesign.text import read_text
 from invdesign.version import __version__
 
 FORMAT = 1
-MAX_ROUNDS = 100
 # Counted before parsing, which takes many times a file's size.
 MAX_KEYS = 6 * MAX_SLOTS * (MAX_ROUNDS + 1)
 MAX_VALUES = 2_000_000

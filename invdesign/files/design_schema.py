@@ -8,7 +8,7 @@ from typing import Annotated, Any, TypeVar
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 
 from invdesign.errors import InputError
-from invdesign.geometry.clearance import side_webs
+from invdesign.geometry.clearance import SLACK_MM, side_webs
 from invdesign.geometry.design import Design, Population
 from invdesign.geometry.guide import Guide
 from invdesign.geometry.slot import Slot
@@ -115,7 +115,7 @@ class DesignRecord(Record):
     @model_validator(mode="after")
     def _has_its_slots_in_the_wall(self) -> "DesignRecord":
         webs = side_webs(Population.of([self.design()]))[0]
-        if webs.min() < -1e-9:  # decimal dimensions are not exact in binary
+        if webs.min() < -SLACK_MM:
             raise ValueError(
                 f"slot {webs.argmin() + 1} reaches {-webs.min():.3g} mm outside the common wall; shorten its "
                 f"length_mm, or move its offset_mm towards the centre line at {self.main.a_mm / 2:g} mm"

@@ -10,12 +10,14 @@ from itertools import islice
 
 from invdesign.errors import InputError
 from invdesign.files.design_schema import DesignRecord, StoredDesign, fold, validate
+from invdesign.geometry.arrays import even_picks
 from invdesign.geometry.design import SLOT_FIELDS, Design
-from invdesign.limits import MAX_SLOTS
+from invdesign.limits import MAX_ROWS, MAX_SLOTS
+
+Rows = Iterator[tuple[int, list[str]]]  # each row's number, and its cells
 
 GUIDE_COLUMNS = {(guide, side): f"{guide}_{side}" for guide in ("main", "coupled") for side in ("a_mm", "b_mm")}
 MAX_TITLE_LINES = 100
-MAX_ROWS = 100_000
 MAX_LINES = 2**20 + 1  # a whole sheet, empty rows and all
 MAX_LINE_CHARACTERS = 500 * MAX_SLOTS
 
@@ -61,10 +63,24 @@ def find_header(text: str) -> int | None:
 
 def parse_row(text: str, row: int, source: str) -> StoredDesign:
     """The design whose `row` cell holds a number or, without that column, the design at that place from 0."""
-    records = _records(text, source)
-    header = [fold(name) for name in next(records)]
-    record = _choose(records, header.index("row") if "row" in header else None, row, source)
-    source = f"{source}, row {row}"
+    header, rows = _table(text, source)
+    return _stored(header, _choose(rows, row, source), f"{source}, row {row}")
+
+
+def sample_designs(text: str, most: int, source: str) -> list[Design]:
+    """The designs of at most so many rows, evenly spread and in the order of their numbers."""
+    # Two passes, since the cells of a whole table take many times its size.
+    labels = sorted({label for label, _ in _table(text, source)[1]})
+    picked = {labels[place] for place in even_picks(len(labels), most)}
+    header, rows = _table(text, source)
+    designs = []
+    for _, record in sorted({label: record for label, record in rows if label in picked}.items()):
+        with suppress(InputError):  # a damaged row is passed over
+            designs.append(_stored(header, record, source).design)
+    return designs
+
+
+def _stored(header: list[str], record: list[str], source: str) -> StoredDesign:
     if any(record[len(header) :]):
         raise InputError(f"{source}: more cells than the header has; with decimal commas, save it with semicolons")
     if "goals" in header[len(record) :]:
@@ -95,16 +111,27 @@ def _records(text: str, source: str) -> Iterator[list[str]]:
         raise InputError(f"{source}: not readable as CSV ({error}); look for an unclosed quote") from None
 
 
-def _choose(records: Iterator[list[str]], label_column: int | None, row: int, source: str) -> list[str]:
-    labels, chosen = [], None
-    for label, record in enumerate(records):
-        if label >= MAX_ROWS:
+def _table(text: str, source: str) -> tuple[list[str], Rows]:
+    """The folded names of the columns, and the rows."""
+    records = _records(text, source)
+    header = [fold(name) for name in next(records)]
+    return header, _labelled(records, header.index("row") if "row" in header else None, source)
+
+
+def _labelled(records: Iterator[list[str]], label_column: int | None, source: str) -> Rows:
+    for place, record in enumerate(records):
+        if place >= MAX_ROWS:
             raise InputError(f"{source}: more rows than the limit of {MAX_ROWS}; keep those that you need")
-        if label_column is not None:
-            match = re.fullmatch(r"'?(\d{1,9})(?:[.,]0*)?", "".join(record[label_column : label_column + 1]))
-            if not match:  # a note or a total below the table
-                continue
-            label = int(match[1])
+        if label_column is None:
+            yield place, record
+        # A row with no number is a note or a total below the table.
+        elif match := re.fullmatch(r"'?(\d{1,9})(?:[.,]0*)?", "".join(record[label_column : label_column + 1])):
+            yield int(match[1]), record
+
+
+def _choose(rows: Rows, row: int, source: str) -> list[str]:
+    labels, chosen = [], None
+    for label, record in rows:
         labels.append(label)
         if label == row:
             if chosen not in (None, record):

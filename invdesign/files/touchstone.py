@@ -8,7 +8,7 @@ import skrf
 from invdesign.errors import InputError
 from invdesign.files.renormalisation import modal_waves
 from invdesign.files.touchstone_syntax import PORTS, Sweep, parse_sweep
-from invdesign.geometry.arrays import Complexes, Floats
+from invdesign.geometry.arrays import Complexes, Floats, even_picks
 from invdesign.geometry.design import Design, Population
 from invdesign.geometry.guide import single_mode_band
 from invdesign.limits import MAX_FREQUENCIES
@@ -29,9 +29,9 @@ HEADER = (
 )
 
 
-def to_network(response: Response, name: str = "coupler") -> skrf.Network:
+def to_network(response: Response) -> skrf.Network:
     frequency = skrf.Frequency.from_f(response.frequency_ghz, unit="GHz")
-    return skrf.Network(name=name, frequency=frequency, s=response.s, comments=HEADER)
+    return skrf.Network(name="coupler", frequency=frequency, s=response.s, comments=HEADER)
 
 
 def touchstone_text(response: Response) -> str:
@@ -59,13 +59,14 @@ def read_touchstone(
     name = source_name(source)
     whole = parse_sweep(read_text(source), name) if isinstance(source, Path) else _sweep_of(source, name)
     sweep = _usable_part(whole, design, ports, name)
-    samples = np.unique(np.linspace(0, len(sweep.s) - 1, SAMPLES).round().astype(int))
+    samples = even_picks(len(sweep.s), SAMPLES)
     expected = _expected_magnitudes(design, sweep.frequency_ghz[samples], model)
     s, notes = modal_waves(sweep, design, samples, expected)
     _check_through_path(s[samples], expected, ports, name)
     if dropped := len(np.unique(whole.frequency_ghz)) - len(s):
         notes.append(f"{dropped} of its frequencies lie outside the guides' single-mode band and were left out.")
-    return Response(sweep.frequency_ghz, s), [f"{name}: {note}" for note in notes]
+    brief = source.name if isinstance(source, Path) else name  # the report shows the notes, and names no folder
+    return Response(sweep.frequency_ghz, s), [f"{brief}: {note}" for note in notes]
 
 
 def source_name(source: Path | skrf.Network) -> str:

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from skrf.io.touchstone import Touchstone
 
-from invdesign.errors import InputError
+from invdesign.errors import InputError, blame
 from invdesign.geometry.arrays import Complexes, Floats
 from invdesign.limits import MAX_FREQUENCIES
 
@@ -49,13 +49,11 @@ class _Parts:
 
 
 def parse_sweep(text: str, source: str) -> Sweep:
-    try:
+    with blame(source):
         parts = _sort_lines(text)
         unit, form, reference = _read_options(parts)
         matrix = parts.keywords.get("matrixformat", "full")
         records = _records(parts, matrix)
-    except InputError as error:
-        raise InputError(f"{source}: {error}") from None
     header = f"[Version] 2.0\n# GHz S {form} R 50\n[Number of Ports] 4\n[Matrix Format] {matrix}\n[Network Data]\n"
     tidy = io.StringIO(header + "".join(" ".join(map(repr, record)) + "\n" for record in records.tolist()))
     tidy.name = "tidy.s4p"

@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 from invdesign.geometry.arrays import Complexes, Floats, Integers
 from invdesign.geometry.design import Design, Population
 
+SLACK_MM = 1e-9  # decimal dimensions are not exact in binary
+
 
 def half_extent(length_mm: Floats, width_mm: Floats, rotation_deg: Floats) -> Floats:
     """How far a slot reaches from its centre, along x and along z alike."""
@@ -69,7 +71,7 @@ def pairs_within(z_mm: Floats, distance_mm: float) -> tuple[Integers, Integers]:
 def clearance_fault(design: Design, min_web_mm: float = 0.0) -> str | None:
     """The worst place that leaves less metal than `min_web_mm`, in words; None if there is none."""
     population = Population.of([design])
-    allowed = min_web_mm - 1e-9  # decimal dimensions are not exact in binary
+    allowed = min_web_mm - SLACK_MM
     sides = side_webs(population)[0]
     if (web := sides.min()) < allowed:
         slot = f"slot {sides.argmin() + 1}"

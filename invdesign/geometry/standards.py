@@ -49,14 +49,14 @@ STANDARD_GUIDES = (
 
 # The part of the single-mode band that standard guides use: 1.25 to 1.89 times the cut-off.
 _USUAL_SHARES = (0.25, 0.89)
-_SIZE_TOLERANCE = 1e-3  # catalogues round: 15.8 × 7.9 mm is WR-62
+SAME_SIZE = 1e-3  # catalogues round: 15.8 × 7.9 mm is WR-62
 
 
 def standard_of(guide: Guide) -> StandardGuide | None:
     """The standard guide of this size, if there is one."""
     for standard in STANDARD_GUIDES:
         sides = ((guide.a_mm, standard.guide.a_mm), (guide.b_mm, standard.guide.b_mm))
-        if all(math.isclose(*pair, rel_tol=_SIZE_TOLERANCE) for pair in sides):
+        if all(math.isclose(*pair, rel_tol=SAME_SIZE) for pair in sides):
             return standard
     return None
 
@@ -83,8 +83,8 @@ def usual_band(main: Guide, coupled: Guide) -> tuple[float, float]:
 
 def _own_band(guide: Guide) -> tuple[float, float]:
     standard = nearest_standard(guide)
-    same_modes = math.isclose(guide.a_mm, standard.guide.a_mm, rel_tol=_SIZE_TOLERANCE) and (
-        guide.b_mm <= guide.a_mm / 2 * (1 + 2 * _SIZE_TOLERANCE)
+    same_modes = math.isclose(guide.a_mm, standard.guide.a_mm, rel_tol=SAME_SIZE) and (
+        guide.b_mm <= guide.a_mm / 2 * (1 + 2 * SAME_SIZE)
     )
     return standard.band_ghz if same_modes else _inner_band(guide, guide)
 

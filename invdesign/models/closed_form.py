@@ -11,7 +11,7 @@ import numpy as np
 
 from invdesign.errors import InputError
 from invdesign.geometry.arrays import Complexes, Floats
-from invdesign.geometry.clearance import clearance_fault, side_webs
+from invdesign.geometry.clearance import SLACK_MM, clearance_fault, side_webs
 from invdesign.geometry.design import Design, Population
 from invdesign.geometry.guide import LIGHT_SPEED, Guide, mode_fault, wavenumber
 from invdesign.models.signature import Model
@@ -114,7 +114,7 @@ def _refuse_what_cannot_be_evaluated(design: Design, population: Population, fre
                 f"slot {number} has W/L = {ratio:.4g}, and the closed-form models' fits hold only from {least} to "
                 f"{greatest}; change its width" + (", or use --model fullwave" if ratio > greatest else "")
             )
-        if web < -1e-9:
+        if web < -SLACK_MM:
             raise InputError(
                 f"slot {number} cuts a side wall by {-web:.3g} mm; shorten it or move it towards the centre line"
             )

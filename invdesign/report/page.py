@@ -6,8 +6,7 @@ import jinja2
 import numpy as np
 
 from invdesign.geometry import drawing
-from invdesign.geometry.clearance import total_length
-from invdesign.geometry.design import Design, Population
+from invdesign.geometry.design import Design
 from invdesign.geometry.standards import guide_label, standard_of
 from invdesign.report import front_chart, wording
 from invdesign.report.chart import heading
@@ -75,7 +74,6 @@ def _templates() -> jinja2.Environment:
         drawing=drawing,
         guide_label=guide_label,
         guide_names=_guide_names,
-        total_length=_total_length,
         specification_of=specification_of,
         response_charts=response_charts,
     )
@@ -86,10 +84,6 @@ def _guide_names(design: Design) -> str:
     """As short as a title needs: "WR-90", or "WR-90 to 20 × 5 mm"."""
     guides = dict.fromkeys([design.main, design.coupled])
     return " to ".join(standard.eia if (standard := standard_of(guide)) else str(guide) for guide in guides)
-
-
-def _total_length(design: Design) -> str:
-    return wording.figure_text(Quantity.TOTAL_LENGTH, total_length(Population.of([design]))[0])
 
 
 def _round_rows(assessment: Assessment) -> list[list[str]]:

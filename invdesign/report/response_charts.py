@@ -25,7 +25,7 @@ from invdesign.report.chart import (
 from invdesign.report.wording import decimals_of, limits_text
 from invdesign.search.quantities import FAINTEST, coupled_ports, curve
 from invdesign.search.results import Assessment, Response, Spread, Verdict
-from invdesign.targets.goals import Band, Direction, Quantity, Specification
+from invdesign.targets.goals import Band, Quantity, Specification, stronger_direction
 
 # The quantities that have a curve, and how far an axis follows one outside the goals' band.
 REACH = {
@@ -77,8 +77,7 @@ def specification_of(assessment: Assessment) -> Specification:
     """Its own; without goals, the whole sweep with the stronger coupled wave as the wanted one."""
     if assessment.specification:
         return assessment.specification
-    frequency, power = assessment.response.frequency_ghz, (abs(assessment.response.s[:, :, 0]) ** 2).sum(axis=0)
-    direction: Direction = "forward" if power[3] >= power[2] else "backward"
+    frequency, direction = assessment.response.frequency_ghz, stronger_direction(assessment.response.s[:, :, 0])
     return Specification((), Band(frequency.min(), frequency.max()), direction)
 
 

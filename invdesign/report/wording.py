@@ -2,6 +2,8 @@
 
 import math
 
+from invdesign.geometry.clearance import total_length
+from invdesign.geometry.design import Design, Population
 from invdesign.search.results import Spread, Verdict
 from invdesign.targets.goals import Goal, Quantity
 
@@ -16,6 +18,10 @@ def decimals_of(quantity: Quantity) -> int:
 def figure_text(quantity: Quantity, value: float, capped: bool = False) -> str:
     """Such as "19.43 dB"; a directivity at its ceiling is "≥ 60 dB"."""
     return _with_unit(f"≥ {value:g}" if capped else f"{value:.{decimals_of(quantity)}f}", quantity)
+
+
+def total_length_text(design: Design) -> str:
+    return figure_text(Quantity.TOTAL_LENGTH, total_length(Population.of([design]))[0])
 
 
 def achieved_text(verdict: Verdict) -> str:

@@ -9,6 +9,7 @@ from invdesign.targets.goals import Quantity, Specification
 from invdesign.targets.spelling import number_text, significant
 from invdesign.targets.target import Dimension
 
+USUAL_MACHINING_MM = 0.02
 _TWO_ROWS_UP_TO_DB = 12  # one row of slots below resonance hardly couples more tightly
 _WR90_A_MM, _WR90_WEB_MM = 22.86, 0.3
 

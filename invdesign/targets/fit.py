@@ -5,13 +5,11 @@ import math
 import numpy as np
 
 from invdesign.errors import InputError
-from invdesign.geometry.clearance import half_extent
+from invdesign.geometry.clearance import SLACK_MM, half_extent
 from invdesign.targets.keys import Keys
 from invdesign.targets.space import is_centred
 from invdesign.targets.spelling import quoted
 from invdesign.targets.target import DesignSpace, Dimension, Span, Workshop
-
-_SLACK_MM = 1e-9  # decimal dimensions are not exact in binary
 
 
 def check_fit(keys: Keys, space: DesignSpace, workshop: Workshop) -> None:
@@ -27,7 +25,7 @@ def check_fit(keys: Keys, space: DesignSpace, workshop: Workshop) -> None:
     cuts = [_side_cut_mm(space, *slot) for slot in slots]
     # A classical taper shortens all but its longest slots.
     tapered = len(space.length.spans) == 1 and space.taper in ("binomial", "chebyshev")
-    if (cut := min(cuts) if tapered else max(cuts)) > _SLACK_MM:
+    if (cut := min(cuts) if tapered else max(cuts)) > SLACK_MM:
         offset_value = keys.given.get("offset", keys.defaults.get("offset"))
         with keys.blame("length" if "length" in keys else "offset"):
             raise InputError(
@@ -61,10 +59,10 @@ def _check_offset(space: DesignSpace, offset: Span) -> None:
 
 
 def _check_width(width: Span, length: Span, workshop: Workshop) -> None:
-    if width.low > length.high + _SLACK_MM:
+    if width.low > length.high + SLACK_MM:
         raise InputError(f"wider than the slot is long ({length.high:g} mm); narrow the width or raise the length")
     cutters = workshop.cutters_mm
-    if cutters and not any(width.low - _SLACK_MM <= cutter <= width.high + _SLACK_MM for cutter in cutters):
+    if cutters and not any(width.low - SLACK_MM <= cutter <= width.high + SLACK_MM for cutter in cutters):
         raise InputError("none of the cutters has this diameter; add it to cutters, or remove the key width")
 
 

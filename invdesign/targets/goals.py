@@ -5,7 +5,15 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import Literal, NamedTuple
 
+from invdesign.geometry.arrays import Complexes, Floats
+
 Direction = Literal["forward", "backward"]
+
+
+def stronger_direction(waves: Complexes | Floats) -> Direction:
+    """The way that more of the power couples. `waves` is [frequency, 4]: S11 to S41."""
+    backward, forward = (abs(waves[:, 2:]) ** 2).sum(axis=0)
+    return "backward" if backward > forward else "forward"
 
 
 class Quantity(StrEnum):

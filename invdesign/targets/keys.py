@@ -6,28 +6,19 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import TypeVar
 
-from invdesign.errors import InputError
+from invdesign.errors import InputError, blame
 from invdesign.limits import MAX_SEARCHED_SLOTS
-from invdesign.targets.spelling import blame, number_text, plain, quoted
+from invdesign.targets.spelling import number_text, plain, quoted
 from invdesign.text import suggest
 
 Result = TypeVar("Result")
 Scalar = str | int | float
 Setting = Scalar | list[Scalar]
 
+GOAL_KEYS = ("goals", "band", "direction", "flatness", "directivity_ceiling")
 KEYS = (
-    *(
-        "goals",
-        "band",
-        "direction",
-        "flatness",
-        "directivity_ceiling",
-        "guide",
-        "coupled_guide",
-        "wall",
-        "slots",
-        "rows",
-    ),
+    *GOAL_KEYS,
+    *("guide", "coupled_guide", "wall", "slots", "rows"),
     *("length", "width_ratio", "width", "offset", "rotation", "spacing", "taper", "vary", "min_web"),
     *("cutters", "resolution", "machining"),
 )

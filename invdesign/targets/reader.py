@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
 
-from invdesign.errors import InputError
+from invdesign.errors import InputError, blame
 from invdesign.geometry.design import Design
 from invdesign.geometry.guide import Guide, mode_fault, single_mode_band
 from invdesign.limits import MAX_TARGET_BYTES
@@ -15,7 +15,7 @@ from invdesign.targets.guides import guide_for, guide_text, read_guide, usual_wa
 from invdesign.targets.keys import Keys
 from invdesign.targets.space import read_space, read_workshop
 from invdesign.targets.specification import named_band, read_clauses, read_specification
-from invdesign.targets.spelling import blame, number_text, quoted
+from invdesign.targets.spelling import number_text, quoted
 from invdesign.targets.target import Target
 from invdesign.targets.toml_text import parse_toml
 from invdesign.text import read_text
@@ -26,7 +26,8 @@ def load_target(source: str | PathLike[str] | Mapping[str, object], like: Design
 
     With `like`, the guides, wall and direction that the target leaves out are that design's.
     """
-    keys = _read_keys(source)
+    is_file = isinstance(source, PathLike) or (isinstance(source, str) and not _is_sentence(source))
+    keys = _read_keys(source, is_file)
     clauses = read_clauses(keys)
     main, coupled = _read_guides(keys, clauses, like)
     specification = read_specification(keys, clauses, main, coupled, like)
@@ -34,15 +35,15 @@ def load_target(source: str | PathLike[str] | Mapping[str, object], like: Design
     space = read_space(keys, specification, main, coupled, f"{number_text(wall_mm)} mm")
     workshop = read_workshop(keys, specification)
     check_fit(keys, space, workshop)
-    return Target(keys.source, specification, space, workshop, keys.given, keys.defaults)
+    return Target(keys.source, specification, space, workshop, keys.given, keys.defaults, is_file)
 
 
-def _read_keys(source: object) -> Keys:
+def _read_keys(source: object, is_file: bool) -> Keys:
     if isinstance(source, Mapping):
         return Keys("target", source)
     if not isinstance(source, str | PathLike):
         raise InputError(f"a target is a file's path, a sentence or a mapping of keys, not a {type(source).__name__}")
-    if isinstance(source, str) and _is_sentence(source):
+    if isinstance(source, str) and not is_file:
         return Keys(source if source.strip() else "target", {"goals": source})
     path = Path(source)
     text = read_text(path, MAX_TARGET_BYTES)

@@ -8,7 +8,7 @@ from typing import get_args
 from invdesign.errors import InputError
 from invdesign.geometry.guide import LIGHT_SPEED, Guide
 from invdesign.limits import MAX_SEARCHED_SLOTS, MIN_SIZE_MM
-from invdesign.targets.defaults import Defaults
+from invdesign.targets.defaults import USUAL_MACHINING_MM, Defaults
 from invdesign.targets.expressions import ANGLE, COUNT, LENGTH, RATIO, Measure, parse_span, parse_spans
 from invdesign.targets.goals import Quantity, Specification
 from invdesign.targets.keys import Keys
@@ -38,7 +38,7 @@ def read_workshop(keys: Keys, specification: Specification) -> Workshop:
     return Workshop(
         keys.read_each("cutters", cutters) if "cutters" in keys else (),
         keys.read("resolution", read_size) if "resolution" in keys else None,
-        keys.read("machining", read_tolerance, "0.02 mm") if machined else None,
+        keys.read("machining", read_tolerance, f"{USUAL_MACHINING_MM:g} mm") if machined else None,
     )
 
 

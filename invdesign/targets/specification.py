@@ -6,17 +6,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from invdesign.errors import InputError
+from invdesign.errors import InputError, blame
 from invdesign.geometry.design import Design, Population
 from invdesign.geometry.guide import Guide, mode_fault, single_mode_band
 from invdesign.geometry.standards import usual_band
 from invdesign.limits import MAX_GOALS
 from invdesign.models.closed_form import PAPER
 from invdesign.targets.clauses import Clause
-from invdesign.targets.goals import Band, Direction, Goal, Quantity, Specification
+from invdesign.targets.goals import Band, Direction, Goal, Quantity, Specification, stronger_direction
 from invdesign.targets.keys import Keys
 from invdesign.targets.sentences import parse_sentence
-from invdesign.targets.spelling import blame, number_text, plain, quoted, significant
+from invdesign.targets.spelling import number_text, plain, quoted, significant
 from invdesign.targets.units import read_band, read_level
 from invdesign.targets.vocabulary import DIRECTIONS, EXAMPLES
 from invdesign.text import suggest
@@ -80,7 +80,7 @@ def _span(bands: list[Band]) -> Band | None:
 
 def _direction(keys: Keys, said: dict[Direction, str], like: Design | None, band: Band) -> Direction:
     if "direction" in keys or not said:
-        default = _stronger_wave(like, band) if like else "forward"
+        default = _direction_of(like, band) if like else "forward"
         said = {keys.read("direction", _read_direction, default): "the key direction"} | said
     if len(said) > 1:
         raise InputError(
@@ -90,13 +90,11 @@ def _direction(keys: Keys, said: dict[Direction, str], like: Design | None, band
     return next(iter(said))
 
 
-def _stronger_wave(design: Design, band: Band) -> Direction:
+def _direction_of(design: Design, band: Band) -> Direction:
     """The way that a design couples. The closed form is rough, but a coupler's two waves differ by far more."""
     if mode_fault(design.main, design.coupled, *band):
         return "forward"
-    waves = PAPER.scatter(Population.of([design]), np.linspace(*band, 9))[0, :, 2:, 0]
-    backward, forward = (abs(waves) ** 2).sum(axis=0)
-    return "backward" if backward > forward else "forward"
+    return stronger_direction(PAPER.scatter(Population.of([design]), np.linspace(*band, 9))[0, :, :, 0])
 
 
 def _read_direction(text: str) -> Direction:

@@ -2,8 +2,6 @@
 
 import math
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 
 from invdesign.errors import InputError
 from invdesign.limits import MAX_PHRASE_CHARACTERS
@@ -65,12 +63,3 @@ def quoted(value: object) -> str:
     """A user's value for a message: short, and with no raw control characters."""
     text = repr(value)
     return text if len(text) <= 90 else f"{text[:80]}…{text[-1]}"
-
-
-@contextmanager
-def blame(where: str) -> Iterator[None]:
-    """Begin the message of any InputError with the place that it concerns."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{where}: {error}") from None

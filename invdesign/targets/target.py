@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Literal, NamedTuple
 
 from invdesign.geometry.guide import Guide
@@ -60,9 +61,15 @@ class Workshop:
 class Target:
     """`settings` are the keys that the user gave, and `defaults` the rest, both spelt as in a target file."""
 
-    source: str  # the file's name, or the sentence: how messages refer to it
+    source: str  # the file's path, or the sentence: how messages refer to it
     specification: Specification
     space: DesignSpace
     workshop: Workshop = Workshop()
     settings: Mapping[str, object] = field(default_factory=dict)
     defaults: Mapping[str, str] = field(default_factory=dict)
+    is_file: bool = False  # `source` is a path; a sentence can hold a slash too
+
+    @property
+    def name(self) -> str:
+        """How a report refers to it: without its folder, since reports are sent on."""
+        return Path(self.source).name if self.is_file else self.source

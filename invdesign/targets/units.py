@@ -2,14 +2,12 @@
 
 import re
 
-from invdesign.errors import InputError
-from invdesign.limits import MAX_SIZE_MM, MIN_SIZE_MM
+from invdesign.errors import InputError, blame
+from invdesign.limits import MAX_LEVEL_DB, MAX_SIZE_MM, MIN_SIZE_MM
 from invdesign.targets.expressions import FREQUENCY, LENGTH, LEVEL, Measure, parse_span
 from invdesign.targets.goals import Band
 from invdesign.targets.guides import BAND_LETTER, lettered_guide
-from invdesign.targets.spelling import blame, plain, quoted
-
-MAX_LEVEL_DB = 300.0  # fainter waves are lost in rounding
+from invdesign.targets.spelling import plain, quoted
 
 
 def parse_length(text: str, where: str) -> float:

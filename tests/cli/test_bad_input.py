@@ -34,6 +34,7 @@ TOUCHSTONE = SIX.with_suffix(".s4p")
         (["analyse", SIX, "--row", 0], "leave out --row"),
         (["analyse", SIX, "--target", "20 dB coupling at 12 GHz in WR-75"], "guide is WR-75"),
         (["tolerance", SIX], "give --target"),
+        (["tolerance", SIX, "--target", "maximise yield"], "a yield needs a goal"),
         (["tolerance", SIX, "--target", SIX_GOALS, "--trials", 100_001], "to 100000"),
         (["tolerance", SIX, "--target", SIX_GOALS, "--machining", "-0.02 mm"], "--machining"),
         (["export", SIX], "--to"),

@@ -14,13 +14,13 @@ from invdesign.files.hfss.ranges import Range, ranges
 from invdesign.files.hfss.sensitivity import Prediction, predict
 from invdesign.files.hfss.variables import Layout, Variable, is_round, layout_of
 from invdesign.files.step import lead_mm
-from invdesign.geometry.arrays import Floats
+from invdesign.geometry.arrays import Floats, even_picks
 from invdesign.geometry.design import SLOT_FIELDS, Design
 from invdesign.geometry.guide import single_mode_band
 from invdesign.geometry.standards import usual_band
 from invdesign.models.signature import Model
 from invdesign.search.quantities import amplitude, curve
-from invdesign.targets.goals import Band, Direction, Goal, Quantity, Specification
+from invdesign.targets.goals import Band, Goal, Quantity, Specification, stronger_direction
 from invdesign.version import __version__
 
 MOST_SEEDS = 12  # each row is a whole HFSS solution
@@ -80,8 +80,7 @@ def _with_something_to_hold(specification: Specification | None, band: Band, pre
     """Where no goal says what the coupling is to be, hold the one predicted at the band's centre."""
     centre = prediction.waves[len(prediction.waves) // 2]
     if specification is None:
-        direction: Direction = "forward" if centre[3] >= centre[2] else "backward"
-        specification = Specification((), band, direction)
+        specification = Specification((), band, stronger_direction(centre[None]))
     if any(goal.quantity == Quantity.COUPLING for goal in specification.goals):
         return specification
     level = round(float(curve(Quantity.COUPLING, centre, specification.direction)), 2)
@@ -142,7 +141,7 @@ def _seed_table(layout: Layout, seeds: Sequence[Design]) -> str:
     fitting = (values for seed in seeds if (values := layout.values_for(seed)) is not None)
     own = line(layout.values)
     others = list(dict.fromkeys(line(values) for values in fitting if not np.allclose(values, layout.values)))
-    picks = np.linspace(0, len(others) - 1, min(len(others), MOST_SEEDS - 1)).round().astype(int)
+    picks = even_picks(len(others), MOST_SEEDS - 1)
     header = ",".join(variable.name for variable in layout.variables)
     return "\n".join([header, own, *(others[pick] for pick in picks)]) + "\n"
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from invdesign.files.hfss.variables import Kind, Layout
 from invdesign.geometry.arrays import Floats, Integers
-from invdesign.geometry.clearance import pairs_within, side_webs, slot_webs
+from invdesign.geometry.clearance import SLACK_MM, pairs_within, side_webs, slot_webs
 from invdesign.geometry.design import Population
 
 FARTHEST = 0.25  # of a size or a spacing; of an offset, the same share of half the broad side
@@ -65,7 +65,7 @@ def _keep_webs(layout: Layout, sides: Floats, min_web_mm: float) -> None:
     least = max(min_web_mm, THINNEST_WEB * design.main.a_mm)
     pairs = pairs_within(layout.column("z_mm", layout.values[None])[0], (longest + least) / (1 - FARTHEST))
     # A design may already be tighter than asked; then it gets no tighter.
-    floors = [np.minimum(webs[0], least) - 1e-9 for webs in _webs(layout, 0 * sides, pairs)]
+    floors = [np.minimum(webs[0], least) - SLACK_MM for webs in _webs(layout, 0 * sides, pairs)]
     round_ = 0
     while culprits := _culprits(layout, sides, pairs, floors):
         round_ += 1

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from invdesign.files.hfss.variables import Layout
-from invdesign.geometry.arrays import Floats, Integers
+from invdesign.geometry.arrays import Floats, Integers, even_picks
 from invdesign.geometry.design import Population
 from invdesign.models.signature import Model
 from invdesign.targets.goals import Band
@@ -15,6 +15,7 @@ SIZE_STEP = 1e-3  # of the variable itself: far above a model's rounding, far be
 POSITION_STEP = 1e-4  # of the broad side
 ROTATION_STEP_DEG = 0.05
 MOST_PROBES = 12  # of each kind of variable
+PROBED_SLOTS = 400  # probes × slots, which is what a kind costs to evaluate
 
 
 @dataclass(frozen=True)
@@ -52,8 +53,8 @@ def _kinds(layout: Layout) -> list[Integers]:
 
 def _probed(layout: Layout) -> Integers:
     """The variables to step. A long coupler is costly to evaluate and changes slowly, so it gets a sample."""
-    count = np.clip(400 // len(layout.design.slots), 2, MOST_PROBES)
-    samples = [members[np.linspace(0, len(members) - 1, count).round().astype(int)] for members in _kinds(layout)]
+    count = min(max(PROBED_SLOTS // len(layout.design.slots), 2), MOST_PROBES)
+    samples = [members[even_picks(len(members), count)] for members in _kinds(layout)]
     return np.unique(np.concatenate(samples))
 
 
