@@ -20,6 +20,7 @@ _MARKS = {
 _CODE_PAGES = ("cp1252", "cp850", "mac_roman", "gbk", "cp932", "cp949")
 _SYMBOL_BY_A_NUMBER = re.compile(r"\d\s?(?:[±×–]\s?\d|°(?![^\0-\x7f])|[µμ]m)")
 _SAMPLE_BYTES = 64 * 1024
+_BLOCK_BYTES = 64 * 1024
 
 
 def read_text(path: Path, max_bytes: int = MAX_FILE_BYTES) -> str:
@@ -49,7 +50,10 @@ def _read_bytes(path: Path, max_bytes: int) -> bytes:
         if path.is_dir():
             raise IsADirectoryError
         with path.open("rb") as file:
-            data = file.read(max_bytes + 1)
+            data = bytearray()
+            # In blocks, because read(n) sets n bytes aside however small the file is.
+            while block := file.read(min(_BLOCK_BYTES, max_bytes + 1 - len(data))):
+                data += block
     except FileNotFoundError:
         neighbours = (other.name for other in path.parent.glob("*"))
         raise InputError(f"{path}: no such file; check the name and folder{suggest(path.name, neighbours)}") from None
@@ -61,7 +65,7 @@ def _read_bytes(path: Path, max_bytes: int) -> bytes:
     if len(data) > max_bytes:
         limit = f"{max_bytes / 2**20:g} MiB" if max_bytes >= 2**20 else f"{max_bytes / 2**10:g} KiB"
         raise InputError(f"{path}: larger than the limit of {limit}; check that it is the right file, or shorten it")
-    return data
+    return bytes(data)
 
 
 def _wide_encoding(data: bytes) -> str | None:

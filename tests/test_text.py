@@ -1,4 +1,5 @@
 import codecs
+import tracemalloc
 
 import pytest
 from hypothesis import given
@@ -73,3 +74,12 @@ def test_any_bytes_give_clean_text_or_our_error(tmp_path_factory, data):
 def test_suggestion_is_made_only_for_a_near_word():
     assert "'Spacing'" in suggest("spaceing", ["Spacing", "wall"])
     assert suggest("colour", ["Spacing", "wall"]) == ""
+
+
+def test_a_small_file_takes_little_memory(tmp_path):
+    (path := tmp_path / "small.txt").write_text("x" * 100_000, encoding="utf-8")
+    tracemalloc.start()
+    text = read_text(path)
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert len(text) == 100_000 and peak < 1_000_000
