@@ -9,7 +9,7 @@ from invdesign.geometry.clearance import clearance_fault
 from invdesign.geometry.design import Design
 from invdesign.models.signature import Model
 from invdesign.search.engine.attempts import FIRST_STARTS, MORE_STARTS, Attempts
-from invdesign.search.engine.limits_reached import limits_reached
+from invdesign.search.engine.limits_reached import limits_reached, remarks
 from invdesign.search.engine.problem import AMPLE_LOAD, Aim, hold, objective_aim
 from invdesign.search.engine.tasks import Outcome, Task, best_of
 from invdesign.search.engine.workbench import Workbench
@@ -149,7 +149,6 @@ def _assessed(bench: Workbench, outcome: Outcome, runner: Runner) -> Assessment:
             "allow a narrower cutter, a finer resolution or a wider spacing"
         )
     assessment = replace(assess(outcome.design, bench.model, outcome.task.specification), target=bench.target)
-    if not assessment.met:
-        limits = limits_reached(bench.target, bench.encoding(outcome.task.count), outcome.x, bench.model.name)
-        assessment = replace(assessment, stopped_by=limits)
+    stopped_by = () if assessment.met else limits_reached(bench, outcome)
+    assessment = replace(assessment, stopped_by=stopped_by, warnings=assessment.warnings + remarks(bench, outcome))
     return with_yield(assessment, bench.model, bench.target.workshop.machining_mm, YIELD_TRIALS, runner, bench.seed)

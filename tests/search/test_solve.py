@@ -263,3 +263,51 @@ def test_population_round_trips_through_its_vector():
     design = encoding.population(x).design(0)
     assert encoding.vector(encoding.sizes_of(design)) == pytest.approx(x)
     assert Population.of([design]).design(0) == design
+
+
+BACKWARD = {"slots": 3, "goals": "25 ± 3 dB backward coupling at 10 GHz"}
+
+
+@pytest.mark.parametrize(
+    ("more", "cause"),
+    [
+        ({"length": "2 .. 6", "cutters": [4]}, "length"),
+        ({"length": [4, 9, 4], "cutters": [3, 4]}, "no cutter gives slot 1"),
+        ({"length": [7, 7, 7], "width": [2, 4, 2]}, "slot 2 suits a width of 4"),
+        ({"length": "2 .. 7", "width": [2, 4, 2]}, "suits a width"),
+        ({"length": 8, "width_ratio": 0.3, "cutters": [0.5]}, "no cutter"),
+        ({"length": "8.01 .. 8.04", "resolution": 0.1}, "no multiple of 0.1"),
+    ],
+)
+def test_workshop_never_overrides_the_targets_own_limits(more, cause):
+    with pytest.raises(InputError, match=cause):
+        invdesign.solve(BACKWARD | more)
+
+
+def test_range_of_ratios_holds_with_cutters():
+    target = {
+        "slots": 3,
+        "width_ratio": "0.25 .. 0.3",
+        "cutters": [1.5, 4],
+        "goals": "20 dB backward coupling at 10 GHz",
+    }
+    result = invdesign.solve(target)
+    assert all(0.249 < slot.width_mm / slot.length_mm < 0.301 for slot in result.design.slots)
+    assert any("W/L is at its limit" in limit for limit in result.stopped_by)
+
+
+@pytest.mark.parametrize(
+    ("target", "remark"),
+    [
+        (BACKWARD | {"spacing": 19.85, "resolution": 0.02}, "spacing of 19.85 mm is rounded"),
+        (BACKWARD | {"slots": 5, "length": 7, "width": 3, "taper": "binomial"}, "flatter than binomial"),
+        (BACKWARD, "Directivity is only"),
+        ({"slots": 4, "goals": [SPOT, "minimise total length"]}, "do almost nothing"),
+    ],
+)
+def test_what_was_given_up_is_said(target, remark):
+    assert any(remark in warning for warning in invdesign.solve(target).warnings)
+
+
+def test_sound_design_comes_without_remarks():
+    assert not invdesign.solve({"slots": 5, "taper": "binomial", "goals": SPOT}).warnings

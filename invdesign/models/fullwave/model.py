@@ -63,4 +63,4 @@ def _slot_fault(design: Design, highest_ghz: float) -> str | None:
     return None
 
 
-FULLWAVE = Model("fullwave", scatter, _review, RATIOS, _longest_mm)
+FULLWAVE = Model("fullwave", scatter, _review, RATIOS, _longest_mm, has_round_holes=True)

@@ -39,7 +39,7 @@ class Attempts:
         if self.start is not None:  # the cheap model would only lead away from a design that is nearly right
             return [Outcome(task._replace(x=self.start), 0, 1, 0, None)] if recipes == FIRST_STARTS else []
         tasks = [task._replace(x=None, recipe=number) for number in recipes]
-        return list(map(self._note, self.bench.sketch(self.runner, f"Sketching {task.count} slots", tasks)))
+        return list(map(self._note, self.bench.sketch(self.runner, f"Sketching {task.size}", tasks)))
 
     def corrected(self, sketches: list[Outcome], most: int, done: Outcome | None = None) -> list[Outcome]:
         """What the full model makes of the best few distinct sketches, other than the one that is `done`."""
@@ -49,7 +49,7 @@ class Attempts:
             if is_new and (len(chosen) < 2 or sketch.merit < chosen[1].merit + HOPEFUL):
                 chosen.append(sketch)
         tasks = [sketch.task for sketch in chosen if sketch is not done][:most]
-        return list(map(self._note, self.bench.perfect(self.runner, f"Correcting {chosen[0].task.count} slots", tasks)))
+        return list(map(self._note, self.bench.perfect(self.runner, f"Correcting {chosen[0].task.size}", tasks)))
 
     def meet(self, specification: Specification, counts: list[int], for_margin: bool = True) -> Outcome:
         """The fewest slots that meet the requirements or, failing that, the best attempt."""
@@ -95,7 +95,7 @@ class Attempts:
         return found if is_final else thoroughly(found.task.count)
 
     def _by_root_finding(self, task: Task, goal: Goal) -> Outcome:
-        (found,) = self.runner.map(f"Root-finding with {task.count} slots", partial(_roots, self.bench, goal), [task])
+        (found,) = self.runner.map(f"Root-finding with {task.size}", partial(_roots, self.bench, goal), [task])
         rounded = list(self.bench.round(self.runner, "Rounding", [task._replace(x=[root]) for root in found]))
         return self._note(next(filter(self.is_met, rounded), rounded[0]))
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from invdesign.errors import InputError
 from invdesign.geometry.arrays import Floats, Integers
@@ -14,6 +15,7 @@ from invdesign.search.engine.tapers import Strength, chebyshev_taper
 from invdesign.targets.target import DesignSpace, Dimension, Span
 
 SIZES = ("length", "width", "offset", "rotation", "spacing")
+SLACK = 2e-3  # a limit still holds for a value that was rounded from it
 EDGES = Span(0.0, 0.95)  # of a Chebyshev taper; nearer to 1, its end slots grow larger than its middle ones
 
 
@@ -117,29 +119,47 @@ class Encoding:
         sides = side_webs(population)[:, :: self.space.rows]
         return np.hstack([sides, slot_webs(population, *self.neighbours)]) - self.space.min_web_mm
 
+    def suits(self, narrowest: Floats, widest: Floats) -> NDArray[np.bool_]:
+        """[..., slot]: whether a width in these limits gives an allowed W/L at some allowed length."""
+        (least, most), place = self.cutter_ratios, self.places["length"]
+        shortest = 0 if self.strength and not len(self.variables("length")) else self.low[place]
+        return (narrowest / most <= self.high[place] * (1 + SLACK)) & (widest / least >= shortest * (1 - SLACK))
+
+    @property
+    def cutter_ratios(self) -> tuple[float, float]:
+        """A range of W/L binds a cutter too; a fixed W/L can only guide its choice."""
+        is_range = self.space.width_is_ratio and len(self.variables("width"))
+        return self.span("width") if is_range else self.ratios
+
+    def with_lengths_for(self, narrowest: Floats, widest: Floats) -> "Encoding":
+        """The lengths narrowed to those that suit each slot's width. A taper's shorter slots are clipped later."""
+        (least, most), place = self.cutter_ratios, self.places["length"]
+        slots = [self.count // 2] if self.strength else slice(None)
+        low, high = self.low.copy(), self.high.copy()
+        np.maximum.at(low, place[slots], np.minimum(narrowest / most, self.high[place])[slots])
+        np.minimum.at(high, place[slots], np.maximum(widest / least, self.low[place])[slots])
+        return replace(self, low=np.minimum(low, high), high=high, ratios=(least, most))
+
     def with_cutters(self, widths: Floats) -> "Encoding":
         """The same space with each slot's width settled; the variables for the widths go."""
-        high = self.high.copy()
-        high[self.places["width"]] = self.low[self.places["width"]]
-        return replace(self, high=high, widths=widths)
+        narrowed = self.with_lengths_for(widths, widths)
+        narrowed.high[self.places["width"]] = self.low[self.places["width"]]
+        return replace(narrowed, widths=widths)
 
 
-def encode(space: DesignSpace, count: int, model: Model, highest_ghz: float, source: str) -> Encoding:
+def encode(
+    space: DesignSpace, count: int, model: Model, highest_ghz: float, source: str, strength: Strength | None = None
+) -> Encoding:
     """Ranges are narrowed to what the model covers and the wall can hold."""
     if not space.width_is_ratio and space.width.spans == space.length.spans:
         space = replace(space, width=Dimension((Span(1, 1),)), width_is_ratio=True)
     is_round = space.width_is_ratio and all(span == (1, 1) for span in space.width.spans)
-    ratios = (1.0, 1.0) if is_round else model.width_ratios
+    ratios = (1.0, 1.0) if is_round and model.has_round_holes else model.width_ratios
     width = space.width
     if space.width_is_ratio:
         width = _narrowed(width, *ratios, f"{source}: width_ratio: the {model.name} model covers")
     longest = min(model.longest_mm(space.main, space.coupled, highest_ghz), _longest_that_fits(space, width, ratios))
     length = _narrowed(space.length, 0, longest, f"{source}: length: in mm, the wall and the {model.name} model allow")
-    if not space.width_is_ratio:
-        shortest = min(span.low for span in width.spans) / ratios[1]
-        longest = max(span.high for span in width.spans) / ratios[0]
-        reason = f"{source}: length and width: the {model.name} model covers W/L {ratios[0]} to {ratios[1]}, or in mm"
-        length = _narrowed(length, shortest, longest, reason)
 
     is_tapered = space.taper in ("binomial", "chebyshev") and len(length.spans) == 1
     dimensions = {
@@ -159,12 +179,23 @@ def encode(space: DesignSpace, count: int, model: Model, highest_ghz: float, sou
         places[name] = len(spans) + own
         spans += [dimension.spans[i % len(dimension.spans)] for i in np.unique(own)]
     low, high = np.array(spans, float).T
-    return Encoding(space, count, low, high, places, ratios)
+    encoding = Encoding(space, count, low, high, places, ratios, strength if is_tapered else None)
+    if space.width_is_ratio:
+        return encoding
+    narrowest, widest = low[places["width"]], high[places["width"]]
+    encoding = encoding.with_lengths_for(narrowest, widest)
+    if not (suited := encoding.suits(narrowest, widest)).all():
+        raise InputError(
+            f"{source}: length and width: no length that is allowed for slot {suited.argmin() + 1} suits a width of "
+            f"{narrowest[suited.argmin()]:g} mm, as the {model.name} model covers W/L from {ratios[0]} to {ratios[1]}; "
+            "change one of them"
+        )
+    return encoding
 
 
 def _narrowed(dimension: Dimension, least: float, most: float, reason: str) -> Dimension:
     for span in dimension.spans:
-        if span.low > most * (1 + 2e-3) or span.high < least * (1 - 2e-3):
+        if span.low > most * (1 + SLACK) or span.high < least * (1 - SLACK):
             asked = f"{span.low:g}" if span.low == span.high else f"{span.low:g} .. {span.high:g}"
             raise InputError(f"{reason} {least:.4g} to {most:.4g}, not {asked}; choose a value in that range")
     spans = (Span(min(max(s.low, least), s.high), max(min(s.high, most), s.low)) for s in dimension.spans)

@@ -5,16 +5,18 @@ from itertools import combinations, islice
 
 import numpy as np
 
+from invdesign.errors import InputError
 from invdesign.geometry.arrays import Floats
 from invdesign.geometry.design import SLOT_FIELDS, Population
 from invdesign.search.engine.descent import Anchor, correct
 from invdesign.search.engine.encoding import Encoding
 from invdesign.search.engine.problem import Problem
-from invdesign.targets.target import Workshop
+from invdesign.targets.target import Target, Workshop
 
 ANGLE_STEP_DEG = 0.1
 MOST_PAIRS = 100  # of variables moved together; beyond it the neighbourhood costs more than it finds
 MOST_MOVES = 40
+CUTTER_COST = 0.3  # of an objective's merit: losing more than this to the cutters is worth trying others
 
 
 def resolution_of(encoding: Encoding, workshop: Workshop) -> float:
@@ -26,30 +28,48 @@ def cut(problem: Problem, x: Floats, workshop: Workshop) -> Population:
     """The best design near x that has the workshop's cutters and lies on its grid, as a population of one."""
     if not workshop.cutters_mm:
         return _on_grid(problem, x, workshop)[1]
-    best = None
+    is_objective = any(goal.sense for goal in problem.aim.minimised)
+    good_enough = Anchor.at(problem, x).merit + CUTTER_COST if is_objective else 0
+    found = []
     for widths in _cutter_choices(problem.encoding, x, np.array(workshop.cutters_mm)):
         encoding = problem.encoding.with_cutters(widths)
-        start = x[np.isin(problem.encoding.free, encoding.free)]
-        found = _on_grid(*correct(replace(problem, encoding=encoding), start), workshop)
-        best = min(best or found, found, key=lambda pair: pair[0])
-        if best[0] < 0:
+        start = x[np.isin(problem.encoding.free, encoding.free)].clip(*encoding.bounds)
+        found.append(_on_grid(*correct(replace(problem, encoding=encoding), start), workshop))
+        if found[-1][0] < good_enough:
             break
-    assert best is not None
-    return best[1]
+    return min(found, key=lambda pair: pair[0])[1]
+
+
+def check_workshop(encoding: Encoding, target: Target) -> None:
+    """Refuse a space that holds nothing that the workshop can cut."""
+    cutters, step = np.array(target.workshop.cutters_mm)[:, None], target.workshop.resolution_mm
+    if len(cutters) and not (suited := encoding.suits(cutters, cutters).any(axis=0)).all():
+        least, most = encoding.cutter_ratios
+        raise InputError(
+            f"{target.source}: cutters and length: no cutter gives slot {suited.argmin() + 1} a W/L from {least:g} to "
+            f"{most:g} at a length that is allowed; add a cutter, or change length or width_ratio"
+        )
+    for name in ("length", "offset", "spacing"):
+        for low, high in getattr(target.space, name).spans:
+            if step and low < high and np.ceil(low / step - 1e-9) > np.floor(high / step + 1e-9):
+                raise InputError(
+                    f"{target.source}: {name} and resolution: {low:g} .. {high:g} mm holds no multiple of {step:g} mm; "
+                    "widen the range, or give a finer resolution"
+                )
 
 
 def _cutter_choices(encoding: Encoding, x: Floats, cutters: Floats) -> list[Floats]:
     """Each slot's nearest cutter; then, in case those fail, the next narrower, the next wider, and one for all."""
     sizes = encoding.sizes(x[None])
     length, width = sizes["length"][0, :, None], sizes["width"][0, :, None]
-    least, most = encoding.ratios
-    if encoding.space.width_is_ratio and len(encoding.variables("width")):
-        least, most = encoding.span("width")
+    least, most = encoding.cutter_ratios
     shift = np.log(cutters / width)
     misfit = abs(shift) + 10 * abs(np.log(cutters / cutters.clip(least * length, most * length)))
-    nearest = [cutters[(misfit + (side * shift > 0)).argmin(axis=1)] for side in (0, 1, -1)]
-    single = np.full(encoding.count, cutters[misfit.sum(axis=0).argmin()])
-    return [np.array(widths) for widths in dict.fromkeys(map(tuple, [*nearest, single]))]
+    misfit[~encoding.suits(cutters[:, None], cutters[:, None]).T] = np.inf
+    choices = [cutters[(misfit + (side * shift > 0)).argmin(axis=1)] for side in (0, 1, -1)]
+    if np.isfinite(misfit.sum(axis=0).min()):
+        choices.append(np.full(encoding.count, cutters[misfit.sum(axis=0).argmin()]))
+    return [np.array(widths) for widths in dict.fromkeys(map(tuple, choices))]
 
 
 def _on_grid(problem: Problem, x: Floats, workshop: Workshop) -> tuple[float, Population]:

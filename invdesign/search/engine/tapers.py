@@ -28,6 +28,11 @@ class Strength:
     log_length: Floats
     log_wave: Floats
 
+    def waves(self, length: Floats) -> Floats:
+        """Each slot's wave over the strongest one's."""
+        wave = np.interp(np.log(length), self.log_length, self.log_wave)
+        return np.exp(wave - wave.max())
+
     def tapered(self, longest: Floats, amplitudes: Floats) -> Floats:
         """The lengths whose waves are `amplitudes` times that of the longest slot."""
         wave = np.interp(np.log(longest), self.log_length, self.log_wave) + np.log(np.maximum(amplitudes, 1e-30))

@@ -21,6 +21,10 @@ class Task(NamedTuple):
     x: Sequence[float] | None = None
     recipe: int = 0
 
+    @property
+    def size(self) -> str:
+        return f"{self.count} slot{'s' * (self.count > 1)}"
+
 
 class Outcome(NamedTuple):
     """The figures are those of `Standing`."""
@@ -37,7 +41,7 @@ class Outcome(NamedTuple):
 
     def __str__(self) -> str:
         """Such as "10 slots, 4 % inside the tightest goal"."""
-        slots, objective = f"{self.task.count} slots", next((g for g in self.task.aim.minimised if g.sense), None)
+        slots, objective = self.task.size, next((g for g in self.task.aim.minimised if g.sense), None)
         if self.excess > 0.01:
             return f"{slots}, goals not yet met"
         if objective is None:

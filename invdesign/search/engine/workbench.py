@@ -17,7 +17,7 @@ from invdesign.search.engine import classical
 from invdesign.search.engine.descent import correct, descend
 from invdesign.search.engine.encoding import Encoding, encode
 from invdesign.search.engine.problem import Problem, Standing
-from invdesign.search.engine.rounding import cut
+from invdesign.search.engine.rounding import check_workshop, cut
 from invdesign.search.engine.slot_table import SlotTable, tabulate
 from invdesign.search.engine.tapers import Strength
 from invdesign.search.engine.tasks import Outcome, Task
@@ -46,7 +46,9 @@ class Workbench:
         cutters = self.target.workshop.cutters_mm
         if len(cutters) == 1 and "width_ratio" in self.target.defaults:  # the width is settled before the search
             width = Dimension((Span(*cutters * 2),))
-            self.target = replace(self.target, space=replace(self.target.space, width=width, width_is_ratio=False))
+            space = replace(self.target.space, width=width, width_is_ratio=False)
+            defaults = {key: text for key, text in self.target.defaults.items() if key != "width_ratio"}
+            self.target = replace(self.target, space=space, defaults=defaults)
 
     @cached_property
     def band(self) -> Band:
@@ -55,26 +57,29 @@ class Workbench:
         edges = [*specification.band, *(edge for goal in specification.goals for edge in specification.band_of(goal))]
         return Band(min(edges), max(edges))
 
-    def _plain_encoding(self, count: int) -> Encoding:
-        return encode(self.target.space, count, self.model, self.band.stop_ghz, self.target.source)
+    @cached_property
+    def _untapered(self) -> Encoding:
+        space = self.target.space
+        return encode(replace(space, taper="free"), space.slots[0], self.model, self.band.stop_ghz, self.target.source)
 
     @cached_property
     def strength(self) -> Strength:
-        plain = self._plain_encoding(self.target.space.slots[0])
-        return classical.measure_strength(plain, self.target.specification, self.model)
+        return classical.measure_strength(self._untapered, self.target.specification, self.model)
 
     @cached_property
     def table(self) -> SlotTable | None:
         if self.model.instant:
             return None
-        plain = self._plain_encoding(self.target.space.slots[0])
-        return tabulate(plain, self.model, self.band, bool(self.target.workshop.cutters_mm))
+        return tabulate(
+            self.encoding(self.target.space.slots[0]), self.model, self.band, bool(self.target.workshop.cutters_mm)
+        )
 
     def encoding(self, count: int) -> Encoding:
         if count not in self._encodings:
-            encoding, space = self._plain_encoding(count), self.target.space
-            if space.taper in ("binomial", "chebyshev") and len(space.length.spans) == 1:
-                encoding = replace(encoding, strength=self.strength)
+            space = self.target.space
+            strength = self.strength if space.taper in ("binomial", "chebyshev") else None
+            encoding = encode(space, count, self.model, self.band.stop_ghz, self.target.source, strength)
+            check_workshop(encoding, self.target)
             if len(encoding.variables("edge")) and not self.band.width_ghz:  # one frequency cannot choose a taper
                 band = Band(*usual_band(space.main, space.coupled))
                 edge = classical.chebyshev_edge(space, band, float(np.mean(encoding.span("spacing"))))
