@@ -68,6 +68,7 @@ def test_every_row_of_a_front_opens_with_its_goals():
         assert cells == {name: float(cell) for name, cell in row.items() if name.endswith(("_mm", "_deg"))}
         assert [goal.text for goal in load_target(stored.settings).specification.goals] == row["goals"].split(" | ")
         assert stored.model == row["model"]
+        assert stored.settings.items() > json.loads(row["target"]).items()
 
 
 def test_a_target_keeps_its_meaning():

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import json
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -13,10 +14,12 @@ from invdesign.files.design_schema import DesignRecord, StoredDesign, fold, vali
 from invdesign.geometry.arrays import even_picks
 from invdesign.geometry.design import SLOT_FIELDS, Design
 from invdesign.limits import MAX_ROWS, MAX_SLOTS
+from invdesign.targets.target import Target
 
 Rows = Iterator[tuple[int, list[str]]]  # each row's number, and its cells
 
 GUIDE_COLUMNS = {(guide, side): f"{guide}_{side}" for guide in ("main", "coupled") for side in ("a_mm", "b_mm")}
+ROWS_OWN_KEYS = ("goals", "band", "flatness", "guide", "coupled_guide", "wall")  # other columns hold these
 MAX_TITLE_LINES = 100
 MAX_LINES = 2**20 + 1  # a whole sheet, empty rows and all
 MAX_LINE_CHARACTERS = 500 * MAX_SLOTS
@@ -37,6 +40,20 @@ def design_cells(design: Design) -> dict[str, float]:
 def join_goals(goals: Sequence[str]) -> str:
     """Goals in one cell. A bar parts them, so one inside a goal is doubled."""
     return " | ".join(" ".join(goal.split()).replace("|", "||") for goal in goals)
+
+
+def target_cell(target: Target) -> str:
+    """The keys that bound the search, defaults too, so that a row is refined within the same space."""
+    keys = {**target.defaults, **target.settings}
+    return json.dumps({key: value for key, value in keys.items() if key not in ROWS_OWN_KEYS})
+
+
+def _read_target(cell: str) -> dict[str, object]:
+    """Nothing, if the cell is missing or a spreadsheet has spoilt it: the design does not depend on it."""
+    with suppress(ValueError, RecursionError):
+        if isinstance(keys := json.loads(cell), dict):
+            return keys
+    return {}
 
 
 def guard_formula(text: str) -> str:
@@ -91,7 +108,8 @@ def _stored(header: list[str], record: list[str], source: str) -> StoredDesign:
             raise InputError(f"{source}: two columns are named '{name[:40]}' and they differ; delete one")
     goals = _split_goals(cells.get("goals", ""))
     model = fold(cells.get("model", "")) or None
-    return StoredDesign(_design(cells, source), {"goals": goals} if goals else {}, model=model)
+    settings = _read_target(cells.get("target", "")) | {"goals": goals} if goals else {}
+    return StoredDesign(_design(cells, source), settings, model=model)
 
 
 def _records(text: str, source: str) -> Iterator[list[str]]:

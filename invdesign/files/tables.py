@@ -8,7 +8,7 @@ import pandas as pd
 from invdesign.errors import InputError
 from invdesign.files.design_json import parse_design
 from invdesign.files.design_schema import StoredDesign
-from invdesign.files.front_rows import design_cells, find_header, guard_formula, join_goals, parse_row
+from invdesign.files.front_rows import design_cells, find_header, guard_formula, join_goals, parse_row, target_cell
 from invdesign.geometry.design import Design
 from invdesign.search.results import Front, Spread
 from invdesign.text import read_text
@@ -31,6 +31,7 @@ def front_table(front: Front) -> pd.DataFrame:
         pd.DataFrame([dict(point.figures) for point in front.points]),
         pd.DataFrame(status),
         pd.DataFrame([design_cells(one.design) for one in assessments]),
+        pd.DataFrame({"target": [target_cell(front.target)] * len(assessments)}),
         pd.DataFrame({"goals": [join_goals(point.goals) for point in front.points]}),
     ]
     return pd.concat(parts, axis=1)

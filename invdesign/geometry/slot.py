@@ -5,6 +5,8 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
+ROUND_RATIO = 0.999  # the W/L from which a slot is a round hole
+
 
 class Vertex(NamedTuple):
     """A corner of an outline; `arc_deg` is the turn of the edge that leaves it, positive from +x towards +z."""

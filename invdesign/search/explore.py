@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from invdesign.errors import InputError
+from invdesign.geometry.arrays import even_picks
 from invdesign.models.signature import Model
 from invdesign.search.engine.problem import margin_aim, objective_aim
 from invdesign.search.engine.tasks import Outcome, Task, best_of
@@ -48,7 +49,7 @@ def explore(target: Target, model: Model, runner: Runner, seed: int = 0) -> Fron
         points = [_with_yield(point, bench, runner) for point in rows_of(bench, polished.values())]
     except KeyboardInterrupt:
         # A few sketches, judged by the full model, are better than nothing.
-        few = [sketch.task for sketch in sketches[:: max(len(sketches) // 8, 1)]]
+        few = [sketches[i].task for i in even_picks(len(sketches), 8)]
         if not (points := rows_of(bench, polished.values() or bench.round(Runner(), "Rounding", few))):
             raise
         return replace(_front(bench, points), interrupted=True)
@@ -61,7 +62,7 @@ def _sketch_front(bench: Workbench, runner: Runner, sketches: list[Outcome]) -> 
     Returns each rung's classical design, which the full model may yet prefer.
     """
     specification, counts = bench.target.specification, bench.counts()
-    counts = [counts[i] for i in np.unique(np.linspace(0, len(counts) - 1, MOST_COUNTS).round().astype(int))]
+    counts = [counts[i] for i in even_picks(len(counts), MOST_COUNTS)]
     if any(goal.quantity == Quantity.YIELD for goal in specification.objectives):
         typical = [Task(counts[-1], specification, margin_aim(specification))]
         bench.sample_machining(bench.sketch(runner, "Sampling machining errors", typical)[0].task)
@@ -164,9 +165,14 @@ def _nearest(bench: Workbench, runner: Runner) -> FrontPoint:
     required = replace(bench.target, specification=replace(specification, goals=specification.requirements))
     found = solve(required, bench.model, runner, bench.seed)
     assessment = assess(found.design, bench.model, specification)
-    return row_of(replace(assessment, target=bench.target, stopped_by=found.stopped_by), bench.model)
+    return row_of(
+        replace(assessment, target=bench.target, stopped_by=found.stopped_by, interrupted=found.interrupted),
+        bench.model,
+    )
 
 
 def _front(bench: Workbench, points: Sequence[FrontPoint]) -> Front:
     kept = best_rows(bench, points)
-    return Front(bench.target, bench.model.name, kept, kept[-1].assessment.warnings)
+    # Rows differ only in the figures of their warnings, so the row with the most speaks for all.
+    warnings = max((point.assessment.warnings for point in reversed(kept)), key=len)
+    return Front(bench.target, bench.model.name, kept, warnings, any(point.assessment.interrupted for point in kept))

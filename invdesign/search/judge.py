@@ -68,6 +68,8 @@ def judge(design: Design, specification: Specification, model: Model) -> tuple[V
         ceiling = specification.directivity_ceiling_db
         capped = goal.quantity == Quantity.DIRECTIVITY and bool(goal.sense) and achieved >= ceiling
         met = margin is None or margin >= 0
+        if goal.low is not None and goal.is_value and not met:  # a miss counts from the value itself
+            margin = -abs(achieved - goal.low)
         verdicts.append(Verdict(goal, ceiling if capped else achieved, at_ghz, margin, met, capped))
     return tuple(verdicts)
 

@@ -7,11 +7,12 @@ from scipy.special import ndtr, ndtri
 
 from invdesign.geometry.arrays import Floats
 from invdesign.geometry.design import SLOT_FIELDS, Design, Population
+from invdesign.geometry.slot import ROUND_RATIO
+from invdesign.targets.goals import Goal
 
 YIELD_ALLOWANCE_DB = 0.5  # a value goal leaves no room, so a yield takes it as a window
 SIGMAS = 3  # the ± tolerance is this many standard deviations, and no error exceeds it
 LEAST_SHARE = 0.1  # of a size: what is left of it however large the tolerance
-ROUND = 0.99  # W/L from which a slot is drilled as a hole
 
 
 def dimension_names(design: Design) -> list[str]:
@@ -37,7 +38,7 @@ def displaced(design: Design, errors_mm: Floats) -> Population:
     def resized(size: Floats, change: Floats) -> Floats:
         return np.maximum(size + change, LEAST_SHARE * size)
 
-    is_round = nominal.width_mm >= ROUND * nominal.length_mm
+    is_round = nominal.width_mm >= ROUND_RATIO * nominal.length_mm
     length = resized(nominal.length_mm, error["length_mm"])
     width = np.minimum(resized(nominal.width_mm, error["width_mm"]), length)
     return replace(
@@ -54,3 +55,10 @@ def displaced(design: Design, errors_mm: Floats) -> Population:
 def machined(design: Design, machining_mm: float, random: np.random.Generator, trials: int) -> Population:
     """So many copies of a design, as a workshop that holds ± `machining_mm` would cut them."""
     return displaced(design, random_errors(design, machining_mm, random, trials))
+
+
+def as_window(goal: Goal) -> Goal:
+    """A value goal as a yield judges it; any other as it is."""
+    if goal.low is None or not goal.is_value:
+        return goal
+    return replace(goal, low=goal.low - YIELD_ALLOWANCE_DB, high=goal.low + YIELD_ALLOWANCE_DB)

@@ -113,5 +113,5 @@ def _imported_text(verdict: Verdict) -> str:
     decimals = 3 if goal.quantity in (Quantity.VSWR, Quantity.INSERTION_LOSS) else 2
     figure = f"{'≥ ' * verdict.capped}{verdict.achieved:.{decimals}f} {goal.quantity.unit}".rstrip()
     place = "" if verdict.at_ghz is None else f" at {verdict.at_ghz:.5g} GHz"
-    status = "" if goal.sense else ", met" if verdict.met else ", missed"
+    status = "" if verdict.margin is None else ", met" if verdict.met else f", missed by {-verdict.margin:.2g}"
     return f'Imported result for "{goal.text}": {figure}{place}{status}.'

@@ -21,7 +21,7 @@ from invdesign.targets.goals import Goal, Quantity
 from invdesign.targets.target import Target
 
 BISECTIONS = 9  # finds a bandwidth to 0.2 % of the widest
-YIELD_TRIALS = 400
+YIELD_TRIALS, HURRIED_TRIALS = 400, 50  # the second after Ctrl-C
 UNASKED_DIRECTIVITY = Goal("directivity", Quantity.DIRECTIVITY, low=40)
 
 
@@ -43,7 +43,7 @@ def solve(target: Target, model: Model, runner: Runner, seed: int = 0) -> Assess
         # What follows is no part of the search that a checkpoint resumes, so it has a runner of its own.
         if best.design is None:
             (best,) = attempts.bench.round(Runner(), "Rounding", [best.task])
-        return replace(_assessed(attempts.bench, best, Runner()), stopped_by=(), interrupted=True)
+        return replace(_assessed(attempts.bench, best, Runner(), HURRIED_TRIALS), stopped_by=(), interrupted=True)
 
 
 def adjust(design: Design, target: Target, model: Model, runner: Runner) -> Assessment:
@@ -141,7 +141,7 @@ def _nearest(attempts: Attempts, outcome: Outcome) -> Outcome:
     return best_of(attempts.corrected(starts, 2))
 
 
-def _assessed(bench: Workbench, outcome: Outcome, runner: Runner) -> Assessment:
+def _assessed(bench: Workbench, outcome: Outcome, runner: Runner, trials: int = YIELD_TRIALS) -> Assessment:
     assert outcome.design is not None
     if fault := clearance_fault(outcome.design, bench.target.space.min_web_mm):
         raise InputError(
@@ -151,4 +151,4 @@ def _assessed(bench: Workbench, outcome: Outcome, runner: Runner) -> Assessment:
     assessment = replace(assess(outcome.design, bench.model, outcome.task.specification), target=bench.target)
     stopped_by = () if assessment.met else limits_reached(bench, outcome)
     assessment = replace(assessment, stopped_by=stopped_by, warnings=assessment.warnings + remarks(bench, outcome))
-    return with_yield(assessment, bench.model, bench.target.workshop.machining_mm, YIELD_TRIALS, runner, bench.seed)
+    return with_yield(assessment, bench.model, bench.target.workshop.machining_mm, trials, runner, bench.seed)

@@ -12,10 +12,11 @@ from invdesign.errors import InputError
 from invdesign.geometry.arrays import Floats
 from invdesign.geometry.clearance import pairs_within, side_webs, slot_webs
 from invdesign.geometry.design import Design, Population
+from invdesign.geometry.slot import ROUND_RATIO
 from invdesign.models.signature import Model
 from invdesign.search.influences import influences, linearise
 from invdesign.search.judge import assess, worst_values
-from invdesign.search.machining import ROUND, YIELD_ALLOWANCE_DB, dimension_names, machined
+from invdesign.search.machining import YIELD_ALLOWANCE_DB, as_window, dimension_names, machined
 from invdesign.search.reach import has_open_band, within_reach
 from invdesign.search.results import Assessment, Spread, Verdict
 from invdesign.search.runner import Runner
@@ -42,7 +43,8 @@ def tolerance(
     """After Ctrl-C, the trials that were finished; if there are none, the interrupt passes on."""
     _check(design, machining_mm)
     model.review(design, np.array([specification.band.centre_ghz]))
-    specification = within_reach(design, replace(specification, value_allowance_db=YIELD_ALLOWANCE_DB), model)
+    asked = specification.goals
+    specification = within_reach(design, replace(specification, goals=tuple(map(as_window, asked))), model)
     nominal = assess(design, model, specification)
     study = _Study.of(nominal, specification, model, machining_mm, trials, seed)
     is_ranked = len(dimension_names(design)) <= max(trials, ALWAYS_RANKED)
@@ -59,7 +61,10 @@ def tolerance(
     met = passed.all(axis=1)
     is_yield = [goal.quantity == Quantity.YIELD for goal in specification.goals]
     worst[:, is_yield] = 100 * met[:, None]
-    warnings = [*_goal_warnings(specification), *_trial_warnings(int(broken.sum()), int(clipped.sum()), model)]
+    warnings = [
+        *_goal_warnings(replace(specification, goals=asked)),
+        *_trial_warnings(int(broken.sum()), int(clipped.sum()), model),
+    ]
     if not is_ranked:
         warnings.append(f"To have the dimensions ranked, run at least {len(dimension_names(design)):,} trials.")
     nominal = replace(
@@ -183,7 +188,7 @@ def _telling(judged_ghz: Floats, nominal: Assessment, specification: Specificati
 def _within_model(cut: Population, model: Model) -> Population:
     least, most = model.width_ratios
     widths = cut.width_mm.clip(least / RATIO_REACH * cut.length_mm, most * RATIO_REACH * cut.length_mm)
-    return replace(cut, width_mm=np.where(cut.width_mm >= ROUND * cut.length_mm, cut.width_mm, widths))
+    return replace(cut, width_mm=np.where(cut.width_mm >= ROUND_RATIO * cut.length_mm, cut.width_mm, widths))
 
 
 def _breaks_through(cut: Population) -> NDArray[np.bool_]:
@@ -196,7 +201,7 @@ def _goal_warnings(specification: Specification) -> list[str]:
     warnings = []
     for goal in specification.goals:
         if goal.is_value:
-            window = f"{goal.low:g} ± {specification.value_allowance_db:g} {goal.quantity.unit}"
+            window = f"{goal.low:g} ± {YIELD_ALLOWANCE_DB:g} {goal.quantity.unit}"
             name = f"{specification.direction} coupling" if goal.quantity == Quantity.COUPLING else goal.quantity
             warnings.append(
                 f'No workshop hits a value exactly, so "{goal.text}" is judged as {window}. For other limits, write '

@@ -10,6 +10,7 @@ from invdesign.geometry.guide import Guide
 from invdesign.geometry.slot import Slot
 from invdesign.search.results import Assessment, Front, FrontPoint, Response, Verdict
 from invdesign.targets.goals import Goal, Quantity
+from invdesign.targets.reader import load_target
 
 REFERENCE = Path(__file__).parents[1] / "reference"
 WR90 = Guide(22.86, 10.16)
@@ -47,7 +48,11 @@ def front_of(members, goals=GOALS):
         )
         for index, design in enumerate(members)
     )
-    return Front(target=None, model="paper", points=points)
+    return Front(
+        target=load_target({"goals": "maximise directivity", "cutters": ["2 mm", "2,5 mm"]}),
+        model="paper",
+        points=points,
+    )
 
 
 @st.composite

@@ -18,6 +18,9 @@ from tests.files.samples import ENCODINGS, GOALS, assessment, damaged, designs, 
 
 MEMBERS = [row_of(2), row_of(4), row_of(3)]
 TEXT = pareto_csv(front_of(MEMBERS))
+TARGET = front_of(MEMBERS).target
+SETTINGS = {key: text for key, text in TARGET.defaults.items() if key not in ("band", "guide", "coupled_guide", "wall")}
+SETTINGS |= {"cutters": ["2 mm", "2,5 mm"], "goals": list(GOALS)}
 TABLE = pd.read_csv(io.StringIO(TEXT))
 SORTED = TABLE.sort_values("directivity_db")
 
@@ -56,7 +59,7 @@ def test_front_leads_with_its_figures_and_flags_a_capped_directivity():
 def test_every_row_gives_its_design_exactly(members):
     text = pareto_csv(front_of(members))
     for row, design in enumerate(members):
-        assert parse_row(text, row, "p.csv") == StoredDesign(design, {"goals": list(GOALS)}, model="paper")
+        assert parse_row(text, row, "p.csv") == StoredDesign(design, SETTINGS, model="paper")
 
 
 @pytest.mark.parametrize("text", SPREADSHEETS.values(), ids=SPREADSHEETS)
@@ -64,7 +67,7 @@ def test_every_row_gives_its_design_exactly(members):
 def test_a_front_that_went_through_a_spreadsheet_gives_the_same_designs(tmp_path, text, encoding):
     (path := tmp_path / "front.txt").write_text(text, encoding=encoding, newline="\r\n")
     for row, design in enumerate(MEMBERS):
-        assert read_stored(path, row) == StoredDesign(design, {"goals": list(GOALS)}, model="paper")
+        assert read_stored(path, row) == StoredDesign(design, SETTINGS, model="paper")
 
 
 def test_without_the_row_column_rows_count_from_the_top():

@@ -103,3 +103,12 @@ def test_unreachable_requirement_gives_the_nearest_design_alone():
 def test_one_objective_is_bad_input():
     with pytest.raises(InputError, match="invdesign solve"):
         invdesign.explore({"goals": TRADE_OFF[:2]})
+
+
+def test_row_is_refined_within_the_space_of_its_front():
+    shop = {"width": 2, "resolution": 0.05, "spacing": 11, "offset": 5.5}
+    front = invdesign.explore({"slots": 3, "goals": TRADE_OFF} | shop, model="paper")
+    before = invdesign.load_design(front, 0)
+    after = invdesign.refine(front, invdesign.analyse(before, np.linspace(8, 12, 41)), row=0).design
+    assert after != before
+    assert [(slot.z_mm, slot.offset_mm, slot.width_mm) for slot in after.slots] == [(z, 5.5, 2) for z in (0, 11, 22)]

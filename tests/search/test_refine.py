@@ -96,7 +96,7 @@ def test_earlier_rounds_give_the_closed_form_model_its_slope():
 def test_the_warnings_say_what_the_file_achieves_and_that_the_rest_is_predicted():
     design, imported = reference(REFERENCE / "fig5-real-wall.json")
     level = -20 * np.log10(abs(imported.s[np.isclose(imported.frequency_ghz, 10), 2, 0].item()))
-    first, second = refined(design, imported).warnings
+    first, second, *_ = refined(design, imported).warnings
     assert f"{level:.2f} dB at 10 GHz, missed" in first
     assert "predictions" in second
 

@@ -311,3 +311,14 @@ def test_what_was_given_up_is_said(target, remark):
 
 def test_sound_design_comes_without_remarks():
     assert not invdesign.solve({"slots": 5, "taper": "binomial", "goals": SPOT}).warnings
+
+
+def test_contradictory_goals_are_named_as_what_stopped_the_search():
+    result = invdesign.solve({"slots": 3, "goals": [SPOT, "25 dB forward coupling at 10 GHz"]}, model="paper")
+    assert "contradict" in result.stopped_by[0]
+    assert [verdict.margin for verdict in result.verdicts] == pytest.approx([-2.5, -2.5], abs=0.02)
+
+
+def test_yield_of_nothing_is_bad_input():
+    with pytest.raises(InputError, match="there are none"):
+        invdesign.solve("maximise yield")

@@ -6,7 +6,8 @@ import numpy as np
 
 from invdesign.geometry.arrays import Floats
 from invdesign.geometry.design import Population
-from invdesign.models.fullwave.shapes import ROUND_RATIO, Shapes, shapes_of
+from invdesign.geometry.slot import ROUND_RATIO
+from invdesign.models.fullwave.shapes import Shapes, shapes_of
 
 THINNEST = 1e-9  # stands in for a wall of no thickness, which forbids odd currents
 

@@ -7,8 +7,9 @@ from invdesign.geometry.arrays import Floats
 from invdesign.geometry.clearance import clearance_fault
 from invdesign.geometry.design import Design
 from invdesign.geometry.guide import LIGHT_SPEED, Guide, mode_fault
+from invdesign.geometry.slot import ROUND_RATIO
 from invdesign.models.fullwave.scattering import scatter
-from invdesign.models.fullwave.shapes import RATIOS, ROUND_RATIO
+from invdesign.models.fullwave.shapes import RATIOS
 from invdesign.models.signature import Model
 
 RATIO_SLACK = 2e-3  # a ratio on the edge stays valid when its dimensions are rounded

@@ -7,9 +7,9 @@ from importlib import resources
 import numpy as np
 
 from invdesign.geometry.arrays import Floats
+from invdesign.geometry.slot import ROUND_RATIO
 
 RATIOS = (0.1, 0.5)
-ROUND_RATIO = 0.999  # from here up a slot is a round hole
 TABLE_NAME = "shapes.npz"
 
 

@@ -1,6 +1,7 @@
 """What a search ran into, in the target's own keys: why it got no further, and what it had to give up."""
 
 from dataclasses import replace
+from itertools import permutations
 
 import numpy as np
 
@@ -10,9 +11,9 @@ from invdesign.search.engine.encoding import SIZES, Encoding
 from invdesign.search.engine.tapers import chebyshev_taper
 from invdesign.search.engine.tasks import Outcome
 from invdesign.search.engine.workbench import Workbench
-from invdesign.search.judge import judge
+from invdesign.search.judge import judge, limits_of
 from invdesign.search.machining import YIELD_ALLOWANCE_DB
-from invdesign.targets.goals import Goal, Quantity
+from invdesign.targets.goals import Goal, Quantity, Specification
 
 NEAR = 2e-3  # of a range, or of the broad side
 THICK_WALL = 0.08  # of the broad side; WR-90's own is 0.056
@@ -26,6 +27,8 @@ def limits_reached(bench: Workbench, outcome: Outcome) -> tuple[str, ...]:
     space, workshop, encoding = bench.target.space, bench.target.workshop, bench.encoding(outcome.task.count)
     keys = {name: name for name in SIZES} | {"width": "width_ratio" if space.width_is_ratio else "width"}
     sizes, population = encoding.sizes_of(outcome.design), Population.of([outcome.design])
+    if clashes := _clashes(outcome.task.specification):
+        return clashes
     reached = _bounds_reached(encoding, encoding.vector(sizes), keys, bench.model.name)
 
     if workshop.cutters_mm or not space.width_is_ratio:
@@ -53,6 +56,17 @@ def limits_reached(bench: Workbench, outcome: Outcome) -> tuple[str, ...]:
     if workshop.cutters_mm or workshop.resolution_mm:
         reached.append("dimensions are rounded to the target's cutters and resolution")
     return tuple(reached)
+
+
+def _clashes(specification: Specification) -> tuple[str, ...]:
+    """Pairs of goals that no coupler can meet together."""
+    found = []
+    for one, other in permutations(specification.requirements, 2):
+        starts, stops = zip(specification.band_of(one), specification.band_of(other), strict=True)
+        is_shared = one.quantity == other.quantity != Quantity.RIPPLE and max(starts) <= min(stops)
+        if is_shared and limits_of(one, specification)[0] > limits_of(other, specification)[1]:
+            found.append(f'the goals "{one.text}" and "{other.text}" contradict each other')
+    return tuple(found)
 
 
 def _bounds_reached(encoding: Encoding, x: Floats, keys: dict[str, str], model_name: str) -> list[str]:
@@ -102,9 +116,8 @@ def remarks(bench: Workbench, outcome: Outcome) -> tuple[str, ...]:
                 "Allow shorter or narrower slots."
             )
     elif len(encoding.variables("length")) and (idle := np.flatnonzero(waves < IDLE)).size:
-        found.append(
-            f"Slots {', '.join(map(str, idle + 1))} of the row are so small that they do almost nothing. Try fewer slots."
-        )
+        numbers = ", ".join(map(str, idle + 1))
+        found.append(f"Slots {numbers} of the row are so small that they do almost nothing. Try fewer slots.")
 
     quantities = {goal.quantity for goal in specification.goals}
     if Quantity.YIELD in quantities and any(goal.is_value for goal in specification.goals):

@@ -12,7 +12,7 @@ from scipy.special import expit
 from invdesign.geometry.arrays import Complexes, Floats
 from invdesign.geometry.clearance import total_length
 from invdesign.geometry.design import Population
-from invdesign.search.machining import YIELD_ALLOWANCE_DB
+from invdesign.search.machining import as_window
 from invdesign.search.quantities import amplitude, curve
 from invdesign.search.sweep import NULLS, inside
 from invdesign.targets.goals import Goal, Quantity, Specification
@@ -53,15 +53,9 @@ class Sample:
         assert self.errors is not None
         trials = (self.waves[:, None] + self.errors).reshape(-1, *self.errors.shape[1:])
         machined = replace(self, waves=trials, errors=None)
-        goals = [_for_yield(goal) for goal in self.specification.requirements if goal.quantity != Quantity.TOTAL_LENGTH]
+        goals = [as_window(goal) for goal in self.specification.requirements if goal.quantity != Quantity.TOTAL_LENGTH]
         worst = np.max([np.zeros(len(trials)), *(machined.loads(goal).max(axis=1) for goal in goals)], axis=0)
         return expit((worst - 1) / YIELD_SOFTNESS).reshape(len(self.waves), -1).mean(axis=1, keepdims=True)
-
-
-def _for_yield(goal: Goal) -> Goal:
-    if goal.low is None or not goal.is_value:
-        return goal
-    return replace(goal, low=goal.low - YIELD_ALLOWANCE_DB, high=goal.low + YIELD_ALLOWANCE_DB)
 
 
 def _scaled(goal: Goal, figure: Floats) -> Floats:

@@ -9,6 +9,7 @@ import numpy as np
 from scipy.interpolate import make_interp_spline
 
 from invdesign.geometry.arrays import Complexes, Floats
+from invdesign.geometry.clearance import SLACK_MM
 from invdesign.geometry.design import Population
 from invdesign.models.signature import Model
 from invdesign.search.engine.encoding import Encoding
@@ -128,7 +129,7 @@ class Problem:
         return (
             np.hstack([least + self.aim.floor, *map(sample.loads, self.aim.minimised)]),
             np.hstack([least + 1, *(sample.loads(goal) / limit for goal, limit in self.aim.held)]),
-            (self.encoding.spare_metal(population) + 1e-9) / population.main.a_mm,
+            (self.encoding.spare_metal(population) + SLACK_MM) / population.main.a_mm,
         )
 
     def standing(self, population: Population, waves: Complexes) -> Standing:

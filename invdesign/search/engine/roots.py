@@ -7,6 +7,7 @@ import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
 from invdesign.geometry.arrays import Floats
+from invdesign.geometry.clearance import SLACK_MM
 from invdesign.search.engine.problem import Problem
 from invdesign.targets.goals import Goal
 
@@ -23,7 +24,7 @@ def roots(problem: Problem, goal: Goal) -> list[float]:
         return problem.sample(population, problem.full(population)).loads(goal)[:, 0] - 1
 
     def spare(values: Floats) -> Floats:
-        return encoding.spare_metal(encoding.population(values[:, None])).min(axis=1) + 1e-9
+        return encoding.spare_metal(encoding.population(values[:, None])).min(axis=1) + SLACK_MM
 
     def at(function: Curve, value: float, sign: float = 1) -> float:
         return sign * float(function(np.array([value]))[0])

@@ -7,6 +7,7 @@ import numpy as np
 
 from invdesign.errors import InputError
 from invdesign.geometry.arrays import Floats
+from invdesign.geometry.clearance import SLACK_MM
 from invdesign.geometry.design import SLOT_FIELDS, Population
 from invdesign.search.engine.descent import Anchor, correct
 from invdesign.search.engine.encoding import Encoding
@@ -85,7 +86,7 @@ def _on_grid(problem: Problem, x: Floats, workshop: Workshop) -> tuple[float, Po
         return replace(anchor, merit=anchor.merit + uncuttable(population)[0])
 
     def uncuttable(population: Population) -> Floats:
-        return 1e6 * (encoding.spare_metal(population).min(axis=1) < -5e-10)
+        return 1e6 * (encoding.spare_metal(population).min(axis=1) < -SLACK_MM)
 
     best = here = anchored((np.round(x / steps) * steps).clip(low, high))
     for _ in range(3):

@@ -46,6 +46,8 @@ class Outcome(NamedTuple):
             return f"{slots}, goals not yet met"
         if objective is None:
             return f"{slots}, {abs(1 - self.load):.0%} {'inside' if self.load <= 1 else 'outside'} the tightest goal"
+        if objective.quantity in (Quantity.VSWR, Quantity.YIELD):  # their loads are not the figures themselves
+            return f"{slots}, goals met"
         is_level = objective.quantity in (*NULLS, Quantity.COUPLING)
         figure = abs(20 * np.log10(self.load)) if is_level else self.load
         return f"{slots}, {objective.quantity} {figure:.4g} {objective.quantity.unit}"

@@ -6,9 +6,9 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from invdesign.errors import InputError
+from invdesign.errors import InputError, blame
 from invdesign.geometry.arrays import Complexes, Floats
-from invdesign.geometry.clearance import clearance_fault
+from invdesign.geometry.clearance import SLACK_MM, clearance_fault
 from invdesign.geometry.design import SLOT_FIELDS, Design, Population
 from invdesign.geometry.slot import Slot
 from invdesign.geometry.standards import usual_band
@@ -23,7 +23,7 @@ from invdesign.search.engine.tapers import Strength
 from invdesign.search.engine.tasks import Outcome, Task
 from invdesign.search.machining import machined
 from invdesign.search.runner import Runner
-from invdesign.targets.goals import Band
+from invdesign.targets.goals import Band, Quantity
 from invdesign.targets.target import Dimension, Span, Target
 
 GRID_ALLOWANCE_DB = 0.05  # how near a value must be met on a stated grid, or with stated cutters
@@ -40,6 +40,12 @@ class Workbench:
     _encodings: dict[int, Encoding] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
+        goals = self.target.specification.goals
+        if any(goal.quantity == Quantity.YIELD for goal in goals) and not self.target.specification.requirements:
+            raise InputError(
+                f"{self.target.source}: goals: a yield is the share of couplers that meet the other goals, and there "
+                'are none; add one, such as "20 ± 0.5 dB coupling at 10 GHz"'
+            )
         if self.target.workshop.resolution_mm or self.target.workshop.cutters_mm:
             specification = replace(self.target.specification, value_allowance_db=GRID_ALLOWANCE_DB)
             self.target = replace(self.target, specification=specification)
@@ -100,10 +106,8 @@ class Workbench:
                 f"at best, {clearance_fault(roomiest[fewest], web)}. Allow shorter slots, a wider spacing or another "
                 "offset, or lower min_web"
             )
-        try:
+        with blame(self.target.source):
             self.model.review(roomiest[counts[0]], np.array(self.band))
-        except InputError as error:
-            raise InputError(f"{self.target.source}: {error}") from None
         return counts
 
     def problem(self, task: Task) -> Problem:
@@ -159,10 +163,10 @@ def _record(x: Floats, standing: Standing, population: Population | None = None)
 
 def _fitted(encoding: Encoding, x: Floats) -> Floats:
     """x, drawn towards the roomiest design as far as its webs need."""
-    if encoding.spare_metal(encoding.population(x)).min() >= -1e-9:
+    if encoding.spare_metal(encoding.population(x)).min() >= -SLACK_MM:
         return x
     way = x + np.geomspace(1e-6, 1, 200)[:, None] * (classical.roomiest(encoding) - x)
-    return way[np.argmax(encoding.spare_metal(encoding.population(way)).min(axis=1) >= -1e-9)]
+    return way[np.argmax(encoding.spare_metal(encoding.population(way)).min(axis=1) >= -SLACK_MM)]
 
 
 def _sketch(bench: Workbench, task: Task) -> dict[str, list]:

@@ -11,6 +11,7 @@ from pymoo.core.repair import Repair
 from pymoo.optimize import minimize
 
 from invdesign.geometry.arrays import Floats
+from invdesign.geometry.clearance import SLACK_MM
 from invdesign.search.engine.problem import Problem, Waves, objective_aim
 from invdesign.search.quantities import curve
 from invdesign.search.sweep import centred, sample_frequencies
@@ -45,7 +46,7 @@ class Tradeoff(GeneticProblem):
         population, choice = encoding.population(genes[:, :-1]), genes[:, -1].astype(int)
         waves = centred(self.waves(population, frequency), population, frequency)
         out["F"], out["G"] = np.empty((len(genes), self.n_obj)), np.empty((len(genes), self.n_ieq_constr))
-        out["G"][:, 0] = -encoding.spare_metal(population).min(axis=1) - 1e-9
+        out["G"][:, 0] = -encoding.spare_metal(population).min(axis=1) - SLACK_MM
         for band in np.unique(choice):
             own, specification = np.flatnonzero(choice == band), self.bands[band]
             sample = replace(self.problem.sample(population.take(own), waves[own]), specification=specification)

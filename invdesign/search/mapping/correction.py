@@ -14,8 +14,8 @@ from scipy.optimize import least_squares
 
 from invdesign.geometry.arrays import Complexes, Floats
 from invdesign.geometry.design import Population
+from invdesign.geometry.slot import ROUND_RATIO
 from invdesign.models.signature import Model
-from invdesign.search.machining import ROUND
 from invdesign.search.mapping.phases import delay, weak_wave
 from invdesign.search.quantities import FAINTEST, coupled_ports
 from invdesign.search.results import Round
@@ -67,7 +67,7 @@ class _Biased:
 
     def __call__(self, population: Population, frequency_ghz: Floats) -> Complexes:
         wall, length, width = np.exp(self.bias)
-        is_round = population.width_mm >= ROUND * population.length_mm
+        is_round = population.width_mm >= ROUND_RATIO * population.length_mm
         lengths = length * population.length_mm
         widths = np.where(is_round, lengths, width * population.width_mm)
         as_made = replace(population, wall_mm=wall * population.wall_mm, length_mm=lengths, width_mm=widths)
