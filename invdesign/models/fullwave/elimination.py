@@ -68,7 +68,8 @@ def _transposed(blocks: Floats) -> Floats:
 def _inverse(blocks: Floats) -> Floats:
     """Overwrites the blocks. On matrices this small, getri takes two thirds of numpy.linalg.inv's time."""
     flat = np.ascontiguousarray(blocks).reshape(-1, *blocks.shape[-2:])
+    work_size, overwrite = 3 * blocks.shape[-1], True  # passed by position: keywords would cost a fifth more
     for block in _transposed(flat):  # in Fortran's order, so LAPACK needs no copy
-        factors, pivots, _ = lapack.dgetrf(block, overwrite_a=True)
-        lapack.dgetri(factors, pivots, overwrite_lu=True)
+        factors, pivots, _ = lapack.dgetrf(block, overwrite)
+        lapack.dgetri(factors, pivots, work_size, overwrite)
     return flat.reshape(blocks.shape)

@@ -13,7 +13,7 @@ from invdesign.models.fullwave.guide_modes import ModalFactors, modal_factors, m
 
 # The gap between two slots, in decay lengths of the omitted modes, over which their near field is faded out.
 # Fading, unlike a cut, keeps the response smooth in every dimension.
-FADE = (3.0, 4.3)
+FADE = (2.8, 3.9)
 PAIRS_AT_ONCE = 6  # keeps the arrays of point pairs in the processor's cache
 
 
@@ -40,7 +40,7 @@ def near_field(guide: Guide, slots: Apertures, earlier: Integers, later: Integer
     table = green_table(round(guide.b_mm / guide.a_mm, 12))
     k_squared = table.k_squared / guide.a_mm**2
     each = np.arange(len(slots.z))
-    tests, sources = np.r_[each, earlier], np.r_[each, later]
+    tests, sources = np.concatenate([each, earlier]), np.concatenate([each, later])
     batches = (slice(start, start + PAIRS_AT_ONCE) for start in range(0, len(tests), PAIRS_AT_ONCE))
     whole = np.concatenate([_whole_field(guide, table, slots, tests[batch], sources[batch]) for batch in batches])
 

@@ -32,12 +32,12 @@ def ratio_nodes(count: int) -> Floats:
 
 def chebyshev_weights(position: Floats, count: int) -> Floats:
     """[position, node]: interpolates, on -1 to 1, between values at the Chebyshev points of the first kind."""
-    return np.polynomial.chebyshev.chebvander(position, count - 1) @ _values_to_series(count)
+    return np.vander(position, count) @ _values_to_series(count)
 
 
 @cache
 def _values_to_series(count: int) -> Floats:
-    return np.linalg.inv(np.polynomial.chebyshev.chebvander(np.polynomial.chebyshev.chebpts1(count), count - 1))
+    return np.linalg.inv(np.vander(np.polynomial.chebyshev.chebpts1(count)))
 
 
 @cache
