@@ -11,7 +11,7 @@ import numpy as np
 import invdesign
 from invdesign.geometry.standards import STANDARD_GUIDES, StandardGuide
 
-GUIDES = ("WR-650", "WR-284", "WR-137", "WR-90", "WR-62", "WR-42", "WR-28", "WR-10", "WR-3")
+GUIDES = ("WR-284", "WR-90", "WR-62", "WR-28", "WR-10", "WR-3")
 CHECK_POINTS = 1001
 
 
