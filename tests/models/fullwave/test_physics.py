@@ -63,9 +63,16 @@ def test_exchanging_the_guides_exchanges_their_ports(design):
 
 
 @given(designs())
-def test_mirror_image_with_quarter_turns_scatters_alike(design):
-    slots = [replace(s, offset_mm=22.86 - s.offset_mm, rotation_deg=90 - s.rotation_deg) for s in design.slots]
-    assert np.allclose(scatter(replace(design, slots=slots)), scatter(design), atol=1e-4)
+def test_mirror_image_scatters_alike(design):
+    slots = [replace(s, offset_mm=22.86 - s.offset_mm, rotation_deg=-s.rotation_deg) for s in design.slots]
+    assert np.allclose(scatter(replace(design, slots=slots)), scatter(design), atol=1e-6)
+
+
+@given(designs())
+def test_quarter_turn_of_every_slot_changes_nothing(design):
+    """The two arms' functions are computed apart, so they agree to the meshes' accuracy and not to rounding."""
+    s, turned = scatter(design), [replace(slot, rotation_deg=slot.rotation_deg + 90) for slot in design.slots]
+    assert np.allclose(scatter(replace(design, slots=turned)), s, atol=2e-3 * abs(s[:, [0, 2, 3], 0]).max())
 
 
 def test_scaling_every_size_scales_the_frequency():
